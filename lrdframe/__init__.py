@@ -1,0 +1,90 @@
+"""Long-range dependence for pandas, xarray and dask. Importing it registers ``.lrd``.
+
+The public names are those in ``__all__``, the verbs of ``.lrd``, and ``lrdframe.dask``. The other
+modules are internal.
+"""
+
+import typing as _typing
+
+import numpy as _np
+import pandas as _pd
+import xarray as _xr
+
+from lrdframe import datasets, options
+from lrdframe._version import __version__
+from lrdframe.accessors.accessor import Accessor
+from lrdframe.errors import (
+    DataError,
+    LrdWarning,
+    RangeWarning,
+    SeasonalWarning,
+    StatusWarning,
+    TimeAxisError,
+)
+from lrdframe.simulation import acvf, simulate
+from lrdframe.theory import asymptotic_se, methods, optimal_bandwidth
+
+if _typing.TYPE_CHECKING:
+    from lrdframe.models.fit import Fit
+
+__all__ = [
+    "Accessor",
+    "DataError",
+    "Fit",
+    "LrdWarning",
+    "RangeWarning",
+    "SeasonalWarning",
+    "StatusWarning",
+    "TimeAxisError",
+    "__version__",
+    "acvf",
+    "asymptotic_se",
+    "datasets",
+    "estimate",
+    "lrd",
+    "methods",
+    "optimal_bandwidth",
+    "options",
+    "simulate",
+]
+
+_pd.api.extensions.register_series_accessor("lrd")(Accessor)
+_pd.api.extensions.register_dataframe_accessor("lrd")(Accessor)
+_xr.register_dataarray_accessor("lrd")(Accessor)  # type: ignore[no-untyped-call]
+_xr.register_dataset_accessor("lrd")(Accessor)  # type: ignore[no-untyped-call]
+
+
+def lrd(obj: _typing.Any) -> Accessor:
+    """``obj.lrd``, in a form that type checkers follow.
+
+    It also takes dask frames, and plain arrays, whose first axis is time.
+    """
+    if isinstance(obj, _pd.Series | _pd.DataFrame | _xr.DataArray | _xr.Dataset):
+        return Accessor(obj)
+    if hasattr(obj, "map_partitions"):
+        from lrdframe.accessors.partitions import DaskAccessor
+
+        return DaskAccessor(obj)
+    if isinstance(obj, _np.ndarray | list | tuple) and _np.ndim(obj) in (1, 2):
+        return Accessor((_pd.Series if _np.ndim(obj) == 1 else _pd.DataFrame)(obj))
+    raise TypeError(
+        "lrdframe takes a pandas, xarray or dask.dataframe object, or an array of one or two "
+        f"dimensions; not this {type(obj).__name__}. Wrap other arrays in xarray.DataArray."
+    )
+
+
+def estimate(
+    obj: _typing.Any,
+    method: options.MethodName | str = "auto",
+    **keywords: _typing.Unpack[options.EstimateOptions],
+) -> _typing.Any:
+    """``obj.lrd.estimate(method, ...)`` for any container that :func:`lrd` takes."""
+    return lrd(obj).estimate(method, **keywords)
+
+
+def __getattr__(name: str) -> _typing.Any:
+    if name == "Fit":  # it brings numba with it
+        from lrdframe.models.fit import Fit
+
+        return Fit
+    raise AttributeError(f"module 'lrdframe' has no attribute {name!r}")

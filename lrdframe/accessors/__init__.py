@@ -1,0 +1,1 @@
+"""Internal: labels in, labels out. No arithmetic."""

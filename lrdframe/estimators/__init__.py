@@ -1,0 +1,1 @@
+"""Internal: one declaration for each estimator, and the numpy around its kernel."""

@@ -1,0 +1,158 @@
+"""``auto``: d averaged over short-run models, and the fit of the model that leads."""
+
+import functools
+
+import numpy as np
+
+from lrdframe.estimators import exact, guide
+from lrdframe.estimators.base import Estimator
+from lrdframe.estimators.design import Residuals
+from lrdframe.kernels import averaging, sampler
+from lrdframe.kernels.averaging import AR_SUM, LOG_SIGMA2, LOG_WEIGHT, MODEL, MODELS, D
+from lrdframe.kernels.lanes import WIDTH
+from lrdframe.panel.schema import Fields, Status
+
+_DRAWS = 384
+_FEWEST_EFFECTIVE = 20
+
+
+@functools.cache
+def _base_draws() -> np.ndarray:
+    """Multivariate t points from a Kronecker sequence, which fills space more evenly than chance."""
+    from scipy import special
+
+    roots = np.sqrt([2.0, 3.0, 5.0, 7.0, 11.0, 13.0])[:, None]
+    u = (0.5 + roots * np.arange(1, averaging.BASE_DRAWS + 1)) % 1
+    return np.asarray(
+        special.ndtri(u[1:]) * np.sqrt(sampler.FREEDOM / special.chdtri(sampler.FREEDOM, u[0]))
+    )
+
+
+def _quantile(values: np.ndarray, weights: np.ndarray, share: float) -> np.ndarray:
+    order = np.argsort(values, axis=1)
+    values, weights = np.take_along_axis(values, order, 1), np.take_along_axis(weights, order, 1)
+    below = np.cumsum(weights, axis=1) - weights / 2
+    rows, at = np.arange(len(values)), np.clip((below < share).sum(axis=1), 1, values.shape[1] - 1)
+    part = np.clip(
+        (share - below[rows, at - 1]) / (below[rows, at] - below[rows, at - 1] + 1e-300), 0, 1
+    )
+    return np.asarray(values[rows, at - 1] + part * (values[rows, at] - values[rows, at - 1]))
+
+
+class Average(Estimator):
+    def configure(self) -> None:
+        if not self.design.constant:  # a known mean needs a stationary series
+            self.high, self.limits = 0.5, (self.limits[0], 0.5)
+        self.terms = self.design.names[int(self.design.constant) :]
+        self.own_fields = (
+            "p",
+            "q",
+            "noise",
+            "weight",
+            *self.terms,
+            *(f"se_{name}" for name in self.terms),
+        )
+        self.minimum += 4
+
+    def seconds(self, n: int) -> float:
+        return 5e-3 + 8e-6 * n
+
+    def estimate(self, series: Residuals) -> Fields:
+        bands, power = guide.banded(series)
+        draws = np.empty((len(series), _DRAWS, 5))
+        sums = np.empty((len(series), _DRAWS // WIDTH, exact.sums_size(series)))
+        information = 0.9 * (series.nobs / series.n) ** 1.5
+        high = min(self.high, self.limits[1] - 1e-3)
+        averaging.average(
+            series.y, series.slopes_basis, self.design.constant, bands, power, information,
+            self.low, high, _base_draws(), draws, sums,
+        )  # fmt: skip
+        d, weights = draws[..., D], np.exp(draws[..., LOG_WEIGHT])
+        weights /= weights.sum(axis=1, keepdims=True)
+        mean = (weights * d).sum(axis=1)
+        se = np.sqrt((weights * (d - mean[:, None]) ** 2).sum(axis=1))
+        tail = (1 - self.options["level"]) / 2
+        fields = {
+            "d": mean,
+            "se": se,
+            "ci_low": _quantile(d, weights, tail),
+            "ci_high": _quantile(d, weights, 1 - tail),
+        }
+        if tail < 4 / _DRAWS:  # the draws do not reach that far into the tails
+            fields["ci_low"] = np.minimum(
+                fields["ci_low"], np.maximum(mean - self.z * se, self.low)
+            )
+            fields["ci_high"] = np.maximum(
+                fields["ci_high"], np.minimum(mean + self.z * se, self.high)
+            )
+
+        shares = (weights[..., None] * (draws[..., MODEL, None] == np.arange(len(MODELS)))).sum(
+            axis=1
+        )
+        fields |= dict(zip(("p", "q", "noise"), MODELS[shares.argmax(axis=1)].T, strict=True))
+        fields["weight"] = shares.max(axis=1)
+
+        # Memory beyond the range shows as d against a bound, or as an AR root that stands in for it.
+        unit_root = (weights * ((draws[..., AR_SUM] > 0.98) & (d > self.limits[1] - 1))).sum(
+            axis=1
+        ) > 0.5
+        pressed = np.minimum(mean - self.low, self.high - mean) < np.minimum(1.3 * se, 0.1)
+        settled = 1 / (weights**2).sum(axis=1) >= _FEWEST_EFFECTIVE
+        fields["status"] = np.where(
+            pressed | unit_root, Status.at_bound, np.where(settled, 0, Status.not_converged)
+        )
+        return fields | self._terms(series, draws[:, ::WIDTH], sums)
+
+    def _terms(self, series: Residuals, draws: np.ndarray, sums: np.ndarray) -> Fields:
+        """The slopes, whose variance includes the spread among draws."""
+        if not self.terms:
+            return {}
+        coefficients, cov = exact.generalised(
+            series, sums, np.exp(draws[..., LOG_SIGMA2]), draws[..., D]
+        )
+        weights = np.exp(draws[..., LOG_WEIGHT, None])
+        weights /= weights.sum(axis=1, keepdims=True)
+        mean = np.where(weights > 0, weights * coefficients, 0.0).sum(axis=1)
+        spread = np.diagonal(cov, axis1=2, axis2=3) + (coefficients - mean[:, None]) ** 2
+        se = np.sqrt(np.where(weights > 0, weights * spread, 0.0).sum(axis=1))
+        fields = {}
+        for name in self.terms:
+            at = self.design.names.index(name)
+            fields[name], fields[f"se_{name}"] = (
+                mean[:, at] * series.scale,
+                se[:, at] * series.scale,
+            )
+        return fields
+
+
+class Leading(exact.Exact):
+    """``kalman`` with the orders, and the noise or none, that lead the average for each series."""
+
+    def configure(self) -> None:
+        shared = {name: self.options[name] for name in ("trend", "season", "harmonics", "bounds")}
+        self.average = Average(self.method, shared, self.design.exog)
+        given = self.options
+        widest = {
+            "order": (2, 1),
+            "max_order": None,
+            "noise": True,
+            "fixed": None,
+            "likelihood": "restricted",
+        }
+        self.options, self.own_fields = given | widest, ("noise", "weight")
+        super().configure()
+        self.options = given
+
+    def seconds(self, n: int) -> float:
+        return self.average.seconds(n) + 20 * self.evaluation_seconds(n)
+
+    def estimate(self, series: Residuals) -> Fields:
+        lead, fields = self.average.estimate(series), {}
+        models = np.column_stack([lead["p"], lead["q"], lead["noise"]])
+        for p, q, noise in np.unique(models, axis=0).tolist():
+            rows = np.flatnonzero((models == (p, q, noise)).all(axis=1))
+            for name, value in self.fit(self.space(p, q, bool(noise)), series.take(rows)).items():
+                if name not in fields:
+                    fields[name] = np.empty((len(series), *value.shape[1:]))
+                fields[name][rows] = value
+        return fields | {"noise": lead["noise"], "weight": lead["weight"]}

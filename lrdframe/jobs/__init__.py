@@ -1,0 +1,1 @@
+"""Internal: the computations other than estimates of d."""

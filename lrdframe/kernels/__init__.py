@@ -1,0 +1,1 @@
+"""Internal: numba kernels on plain arrays, one algorithm a file."""

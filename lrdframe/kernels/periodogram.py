@@ -1,0 +1,38 @@
+"""The periodogram from a transform, and the search for a seasonal peak in it."""
+
+from lrdframe.kernels.jit import Floats, Ints, kernel
+
+NEIGHBOURS = 10
+# An ordinate exceeds 30 times the mean of 16 neighbours with probability 5e-8.
+_RATIO = 30.0
+
+
+@kernel
+def squares(transform: Floats, n: int, out: Floats) -> None:
+    """out[i, j - 1] = |transform[i, j]|^2 / n."""
+    for i in range(len(out)):
+        for j in range(out.shape[1]):
+            z = transform[i, j + 1]
+            out[i, j] = (z.real * z.real + z.imag * z.imag) * (1.0 / n)
+
+
+@kernel
+def peaks(power: Floats, bandwidth: Ints, out: Floats) -> None:
+    """The harmonic in the band that stands highest above its neighbours, or 0 if none stands out.
+
+    The two nearest ordinates on each side are skipped: a cycle leaks into them.
+    """
+    size = power.shape[1]
+    for i in range(len(power)):
+        row, highest = power[i], _RATIO
+        out[i] = 0.0
+        for j in range(4, bandwidth[i] if bandwidth[i] < size else size):
+            if row[j] < _RATIO / 16 * (row[j - 3] + row[j - 4]):
+                continue
+            total, count = 0.0, 0
+            for other in range(j - NEIGHBOURS, j + NEIGHBOURS + 1):
+                if 0 <= other < size and abs(other - j) > 2:
+                    total += row[other]
+                    count += 1
+            if count >= 8 and row[j] * count > highest * total:
+                out[i], highest = j + 1.0, row[j] * count / total
