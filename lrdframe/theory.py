@@ -68,7 +68,7 @@ def optimal_bandwidth(
     ``noise_ratio`` is the noise spectrum over that of the signal's short-run part at frequency zero.
     Without noise the formula is Henry's (2001), or Andrews and Sun's (2004) with a polynomial; with
     noise, and for the noise family, it is Arteche's (2005). The result is at most n/2 - 1 and is not
-    rounded: pass ``round(m)`` as a bandwidth.
+    rounded: pass ``int(m)`` as a bandwidth.
 
     >>> round(optimal_bandwidth("lw", 1000, d=0.3, ar=[0.5]))
     61

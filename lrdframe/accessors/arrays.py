@@ -197,9 +197,7 @@ class Arrays(Container):
         self, fields: Fields, axes: Mapping[Hashable, Any], attrs: Mapping[str, str]
     ) -> xr.Dataset:
         """``axes`` are the dimensions that follow those of the series, with their coordinates."""
-        coords = {
-            name: c.variable for name, c in self.array.coords.items() if self.dim not in c.dims
-        }
+        coords = self.array.coords.to_dataset().drop_dims(self.dim, errors="ignore").coords
         if self.rolling:
             axes = {self.dim: segments.last_stamps(self.grid, self.segments), **axes}
         dims = (*self.array.dims[:-1], *axes)
@@ -227,11 +225,7 @@ class Arrays(Container):
         result = xr.Dataset(
             variables, {name: (name, index) for name, index in axes.items()}, dict(attrs)
         )
-        return result.assign_coords(
-            self.array.isel({self.dim: slice(0)})
-            .drop_vars([name for name in self.array.coords if name not in coords])
-            .coords
-        )
+        return result.assign_coords(coords)
 
     def table(self, fields: Fields, attrs: Mapping[str, str]) -> xr.Dataset:
         return self._dataset(fields, {}, attrs)

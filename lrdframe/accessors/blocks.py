@@ -79,7 +79,7 @@ def lazily(task: Task, data: Any, extra: Any, threads: int, errors: str) -> Any:
     import dask.array as da
 
     data = _whole_series(data, max(task.grid.size, math.prod(task.tail), 1))
-    lead = tuple(range(data.ndim - 1))
+    lead = tuple(f"in{i}" for i in range(data.ndim - 1))
     new = {f"out{i}": size for i, size in enumerate(task.tail)}
     if extra is not None:
         extra = da.asarray(extra).rechunk((*data.chunks[:-1], -1))

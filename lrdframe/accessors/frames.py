@@ -97,6 +97,10 @@ class Frames(Container):
         self.is_value = ~frame.columns.isin(others) if others else np.ones(frame.shape[1], bool)
         data = frame if self.is_value.all() else frame.loc[:, self.is_value]
         self.variables = data.columns
+        if len(frame) and not data.shape[1]:
+            raise DataError(
+                "The frame has no column to estimate on. If it came from a file, check sep in pd.read_csv."
+            )
         rows, self.text = as_rows(data)
         if regressors:
             exog = pd.DataFrame(

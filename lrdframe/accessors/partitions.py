@@ -46,6 +46,12 @@ def _from_fit(fit: Any, name: str, args: tuple[Any, ...], options: dict[str, Any
     return _flat(member(*args, **options) if name in _FIT_METHODS else member, name)
 
 
+def _collection(parts: list[Any], meta: Any) -> Any:
+    # dask would turn the mixed entries of one series' result into text.
+    with dask.config.set({"dataframe.convert-string": False}):
+        return dd.from_delayed(parts, meta=meta.iloc[:0], verify_meta=False)
+
+
 def _adjusted(table: Any) -> Any:
     from lrdframe.jobs.testing import false_discovery
 
@@ -100,9 +106,9 @@ class LazyFit:
         self._parts, self._blank = parts, blank
 
     def _table(self, name: str, *args: Any, **options: Any) -> Any:
-        meta = _from_fit(self._blank, name, args, options).iloc[:0]
+        meta = _from_fit(self._blank, name, args, options)
         parts = [dask.delayed(_from_fit)(part, name, args, options) for part in self._parts]
-        return dd.from_delayed(parts, meta=meta, verify_meta=False)
+        return _collection(parts, meta)
 
     def __getattr__(self, name: str) -> Any:
         if name in _FIT_PROPERTIES:
@@ -148,7 +154,7 @@ class DaskAccessor(Accessor):
         ]
         if verb == "fit":
             return LazyFit(parts, meta)
-        result = dd.from_delayed(parts, meta=meta.iloc[:0], verify_meta=False)
+        result = _collection(parts, meta)
         if verb == "test" and options.get("adjust") and not one:
             return result.repartition(npartitions=1).map_partitions(_adjusted, meta=meta.iloc[:0])
         return result

@@ -61,10 +61,9 @@ class Average(Estimator):
         bands, power = guide.banded(series)
         draws = np.empty((len(series), _DRAWS, 5))
         sums = np.empty((len(series), _DRAWS // WIDTH, exact.sums_size(series)))
-        information = 0.9 * (series.nobs / series.n) ** 1.5
         high = min(self.high, self.limits[1] - 1e-3)
         averaging.average(
-            series.y, series.slopes_basis, self.design.constant, bands, power, information,
+            series.y, series.slopes_basis, self.design.constant, bands, power,
             self.low, high, _base_draws(), draws, sums,
         )  # fmt: skip
         d, weights = draws[..., D], np.exp(draws[..., LOG_WEIGHT])

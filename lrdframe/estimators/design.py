@@ -141,7 +141,8 @@ class Residuals:
     def cycle(self, m: np.ndarray) -> np.ndarray:
         """The period of a peak among the first m harmonics, else 0."""
         harmonic = np.empty(len(self))
-        periodogram.peaks(self.power(m.max()), m, harmonic)
+        # Gaps make neighbouring ordinates alike, and chance peaks commoner.
+        periodogram.peaks(self.power(m.max()), m, (self.n / self.nobs) ** 2, harmonic)
         return np.where(harmonic > 0, self.n / harmonic, 0.0)
 
     @functools.cached_property

@@ -107,6 +107,8 @@ class MinimumDistance(Parametric):
 
     def covariance(self, series: Residuals, maxima: Maxima) -> np.ndarray:
         space, plan = maxima.space, maxima.plan
+        # sigma2 is the sample variance over gamma(0), and the errors of the two largely cancel.
+        maxima.scale_slope[:] = 0.0
         if not len(plan.free):
             return super().covariance(series, maxima)
         filtered = self.d0 * np.eye(plan.base.shape[1])[0]

@@ -174,7 +174,10 @@ class Split(_Spectral):
         d = local.minimise(power, np.full(len(power), m), 0, -3.0, 4.0)[:, 0].reshape(
             len(series), -1
         )
-        statistic = self.blocks * d.var(axis=1) / local.whittle_variance(m)
+        # The inverse information understates the variance at a block's few frequencies. This factor
+        # fits simulations on independent exponential ordinates, for m from 5 to 125.
+        variance = local.whittle_variance(m) * (1 + (1.75 + math.log(m) ** 2 / 8) / m)
+        statistic = self.blocks * d.var(axis=1) / variance
         sizes = np.full(len(series), m * self.blocks)
         status = np.where(
             (power.sum(axis=1) > 1e-20).reshape(d.shape).all(axis=1), 0, Status.constant

@@ -32,6 +32,7 @@ D, LOG_WEIGHT, MODEL, AR_SUM, LOG_SIGMA2 = range(5)
 _QUADRATURE_STEP = 2.5  # a spectrum right to 1e-3 is far inside the sampling error
 _RICH_ORDER = 5
 _DIFFERENCE = 1e-5
+_WIDENING = 0.85  # a proposal should be a little wider than its target
 _FEWEST_EFFECTIVE = 0.12
 
 
@@ -45,11 +46,35 @@ def _banded(
 
 
 @helper
-def _bend(sample: Sample, bands: Bands, power: Floats, low: float, high: float) -> None:
+def _discount(y: Floats, count: Floats, shape: LaneArray, out: Floats) -> None:
+    """How many ordinates each band is worth, given the gaps and the spectrum f in lane 0.
+
+    Scattered gaps act as a white noise N, and leave (f / (f + N))^2 of a frequency's information,
+    where f / (f + N) averages to the share observed. The rest of a long gap costs all bands alike.
+    """
+    runs, missing = 0, 0
+    for t in range(1, len(y)):
+        missing += math.isnan(y[t])
+        runs += math.isnan(y[t]) and not math.isnan(y[t - 1])
+    low, high = -40.0, 40.0
+    for _ in range(20 if runs else 1):
+        noise, excess = math.exp((low + high) / 2) if runs else 0.0, 0.0
+        for b in range(len(count)):
+            share = 1 / (1 + noise / lanes.lane(shape[b], 0))
+            out[b] = count[b] * (share * share + 1e-3) * (len(y) - missing) / (len(y) - runs)
+            excess += count[b] * (share - 1 + runs / len(y))
+        low, high = ((low + high) / 2, high) if excess > 0 else (low, (low + high) / 2)
+
+
+@helper
+def _bend(
+    sample: Sample, full: Floats, bands: Bands, power: Floats, low: float, high: float
+) -> None:
     """Adjust the periodogram until both likelihoods peak at the same ARFIMA(5, d, 0).
 
     Scoring steps climb Whittle's likelihood; at its peak, one exact evaluation shows the error in
     its gradient, and the periodogram is multiplied by the smooth function that cancels the error.
+    The counts in ``bands`` become the ``full`` ones, discounted for the gaps.
     """
     order = _RICH_ORDER
     k, size = order + 1, len(power)
@@ -96,8 +121,10 @@ def _bend(sample: Sample, bands: Bands, power: Floats, low: float, high: float) 
                 for a in range(k):
                     change += step[a] * slopes[a, b]
                 power[b] *= math.exp(clip(change, -1.0, 1.0))
-            if gain < 0.1:
+            if gain < 0.1 and corrections > 0:
                 return
+            if corrections < 4:
+                _discount(sample.y, full, shape, bands.count)
             at_peak, corrections, climbs = False, corrections + 1, 0
         else:
             for a in range(k):
@@ -230,7 +257,6 @@ def average(
     constant: bool,
     bands: Bands,
     power: Floats,
-    information: Floats,
     low: float,
     high: float,
     base: Floats,
@@ -239,16 +265,17 @@ def average(
 ) -> None:
     """Weighted posterior draws for each series, and the regression sums of every eighth draw.
 
-    ``information`` scales Whittle's likelihood, to widen it for what the gaps have lost. Where the
-    exact weights come out too uneven, the sampling is done again on the exact likelihood.
+    Where the exact weights come out too uneven, the sampling is done again on the exact likelihood.
     """
     count, theta = draws.shape[1], lanes.zeros(ARMA + 3)
     widened = Bands(bands.log_s, bands.cos, bands.sin, bands.count.copy())
     for i in range(len(y)):
         sample = Sample(y[i], x[i % len(x)], constant, True, _QUADRATURE_STEP, sums[i, 0])
-        _bend(sample, bands, power[i], low, high)
         for b in range(len(bands.count)):
-            widened.count[b] = bands.count[b] * information[i]
+            widened.count[b] = bands.count[b]
+        _bend(sample, bands.count, widened, power[i], low, high)
+        for b in range(len(bands.count)):
+            widened.count[b] *= _WIDENING
         for attempt in range(2):
             pool = _pool(sample, widened, power[i], attempt == 1, low, high, base)
             chosen, top = _thin(pool, low, high, count), -math.inf

@@ -1,10 +1,13 @@
 """The periodogram from a transform, and the search for a seasonal peak in it."""
 
+import numpy as np
+
 from lrdframe.kernels.jit import Floats, Ints, kernel
 
 NEIGHBOURS = 10
-# An ordinate exceeds 30 times the mean of 16 neighbours with probability 5e-8.
-_RATIO = 30.0
+# An ordinate exceeds the sum of k neighbours r times with probability (1 + r)^-k. These r give 1e-9.
+_FEWEST = 8
+_RATIOS = 1e9 ** (1 / np.arange(_FEWEST, 17)) - 1
 
 
 @kernel
@@ -17,22 +20,23 @@ def squares(transform: Floats, n: int, out: Floats) -> None:
 
 
 @kernel
-def peaks(power: Floats, bandwidth: Ints, out: Floats) -> None:
+def peaks(power: Floats, bandwidth: Ints, caution: Floats, out: Floats) -> None:
     """The harmonic in the band that stands highest above its neighbours, or 0 if none stands out.
 
-    The two nearest ordinates on each side are skipped: a cycle leaks into them.
+    The two nearest ordinates on each side are skipped: a cycle leaks into them. ``caution``
+    multiplies the threshold.
     """
     size = power.shape[1]
     for i in range(len(power)):
-        row, highest = power[i], _RATIO
+        row, highest = power[i], caution[i]
         out[i] = 0.0
         for j in range(4, bandwidth[i] if bandwidth[i] < size else size):
-            if row[j] < _RATIO / 16 * (row[j - 3] + row[j - 4]):
+            if row[j] < _RATIOS[-1] * (row[j - 3] + row[j - 4]):
                 continue
             total, count = 0.0, 0
             for other in range(j - NEIGHBOURS, j + NEIGHBOURS + 1):
                 if 0 <= other < size and abs(other - j) > 2:
                     total += row[other]
                     count += 1
-            if count >= 8 and row[j] * count > highest * total:
-                out[i], highest = j + 1.0, row[j] * count / total
+            if count >= _FEWEST and row[j] > highest * total * _RATIOS[count - _FEWEST]:
+                out[i], highest = j + 1.0, row[j] / (total * _RATIOS[count - _FEWEST])

@@ -23,7 +23,7 @@ from lrdframe.kernels.arfima import ARMA, noise_ratio
 from lrdframe.kernels.jit import helper, leaf
 from lrdframe.kernels.lanes import WIDTH, LaneArray, Lanes
 
-EXACT_STEP = 1.5  # in log t; the spectrum is then right to 4e-6
+EXACT_STEP = 1.5  # in log t; the spectrum is then right to about 1e-5
 
 
 class Model(NamedTuple):

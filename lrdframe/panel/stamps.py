@@ -12,6 +12,7 @@ from pandas.api.types import infer_dtype
 from pandas.tseries.api import guess_datetime_format
 
 from lrdframe.errors import TimeAxisError
+from lrdframe.panel.values import is_plain
 
 _QUARTER = re.compile(r"\d{4}[-: ]?Q[1-4]", re.IGNORECASE)
 _YEAR_FIRST = re.compile(r"\d{4}")
@@ -82,6 +83,26 @@ def _from_text(labels: pd.Index) -> pd.Index | None:
     return None if dates is None else dates.take(codes, allow_fill=True, fill_value=np.nan)
 
 
+def looks_compact(numbers: np.ndarray) -> np.ndarray:
+    numbers = np.where(np.isfinite(numbers), numbers, 0).astype(float)
+    return (numbers >= 16780101) & (numbers <= 22611231) & (numbers % 1 == 0)
+
+
+def _from_compact(numbers: np.ndarray) -> pd.Index | None:
+    """Dates written as the numbers 20200131, or months as 202001, if every number is one."""
+    if not len(numbers):
+        return None
+    if looks_compact(100.0 * numbers[:1] + 1)[0] and numbers[0] % 1 == 0:
+        numbers = 100 * numbers + 1
+    if not looks_compact(numbers[:1])[0] or not (looks_compact(numbers) | np.isnan(numbers)).all():
+        return None
+    parts = {"year": numbers // 10000, "month": numbers // 100 % 100, "day": numbers % 100}
+    if (parts["day"] > 31).any() or (parts["month"] > 12).any():
+        return None
+    dates = pd.DatetimeIndex(pd.to_datetime(parts, errors="coerce"))
+    return dates if dates.isna().sum() == np.isnan(numbers).sum() else None
+
+
 def read(labels: pd.Index, named: bool) -> pd.Index | None:
     """The labels as a time axis, or None where they only mean row order."""
     if isinstance(labels, pd.DatetimeIndex | pd.PeriodIndex | pd.TimedeltaIndex):
@@ -94,7 +115,8 @@ def read(labels: pd.Index, named: bool) -> pd.Index | None:
     if kind in "iuf":
         exact = kind != "f" and not labels.hasnans
         numbers = labels.to_numpy(np.int64) if exact else labels.to_numpy(float, na_value=np.nan)
-        return pd.Index(numbers, name=labels.name)
+        dates = _from_compact(numbers)
+        return pd.Index(numbers if dates is None else dates, name=labels.name)
     present = labels.dropna()
     first: Any = present[0] if len(present) else None
     stamps: pd.Index | None = None
@@ -118,9 +140,12 @@ def read(labels: pd.Index, named: bool) -> pd.Index | None:
 
 
 def holds_dates(column: pd.Series) -> bool:
-    """Whether a column is made of dates, in any type or as text."""
+    """Whether a column is made of dates, in any type, as text or as numbers like 20200131."""
     if column.dtype.kind == "M" or isinstance(column.dtype, pd.PeriodDtype):
         return True
+    if is_plain(column.dtype):
+        numbers = column.to_numpy()
+        return len(numbers) > 9 and looks_compact(numbers[:1])[0] and np.nanmin(numbers) < np.nanmax(numbers) and _from_compact(numbers) is not None
     if column.dtype.kind not in "OU":
         return False
     head = column.iloc[:50].dropna()

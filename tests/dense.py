@@ -1,0 +1,78 @@
+"""Slow and obvious: Gaussian algebra on full covariance matrices, from the definitions."""
+
+import numpy as np
+import scipy.linalg
+import scipy.signal
+
+import lrdframe
+
+
+def covariance(n, d, ar=(), ma=(), noise=0.0):
+    """At unit innovation variance. For d >= 0.5 the differences are summed from a first value of variance 1."""
+    if d < 0.5:
+        signal = scipy.linalg.toeplitz(lrdframe.acvf(d, n - 1, ar, ma))
+    else:
+        steps = scipy.linalg.block_diag(
+            1.0, scipy.linalg.toeplitz(lrdframe.acvf(d - 1, n - 2, ar, ma))
+        )
+        signal = steps.cumsum(axis=0).cumsum(axis=1)
+    return signal + noise * np.eye(n)
+
+
+def likelihood(y, x, cov, restricted=True):
+    """loglik, sigma2, the GLS coefficients and their covariance."""
+    seen = ~np.isnan(y)
+    root = scipy.linalg.cholesky(cov[np.ix_(seen, seen)], lower=True)
+    white_y, white_x = (scipy.linalg.solve_triangular(root, v[seen], lower=True) for v in (y, x))
+    information = white_x.T @ white_x
+    beta = np.linalg.solve(information, white_x.T @ white_y)
+    count = seen.sum() - restricted * x.shape[1]
+    sigma2 = ((white_y - white_x @ beta) ** 2).sum() / count
+    log_det = 2 * np.log(np.diag(root)).sum() + restricted * np.linalg.slogdet(information)[1]
+    loglik = -(count * (np.log(2 * np.pi * sigma2) + 1) + log_det) / 2
+    return loglik, sigma2, beta, sigma2 * np.linalg.inv(information)
+
+
+def krige(y, x, signal, noise):
+    """The mean and variance of regression + signal at every step, with flat priors on the coefficients."""
+    seen = ~np.isnan(y)
+    root = scipy.linalg.cholesky(
+        signal[np.ix_(seen, seen)] + noise * np.eye(seen.sum()), lower=True
+    )
+    white_y, white_x, link = (
+        scipy.linalg.solve_triangular(root, v[seen], lower=True) for v in (y, x, signal)
+    )
+    spread, lever = np.linalg.inv(white_x.T @ white_x), x - link.T @ white_x
+    mean = link.T @ white_y + lever @ spread @ white_x.T @ white_y
+    return mean, np.diag(signal - link.T @ link + lever @ spread @ lever.T)
+
+
+def difference_weights(d, n):
+    k = np.arange(1, n)
+    return np.cumprod(np.r_[1.0, (k - 1 - d) / k])
+
+
+def fracdiff(y, d):
+    return scipy.signal.fftconvolve(y, difference_weights(d, len(y)))[: len(y)]
+
+
+def responses(d, ar, ma, n):
+    return scipy.signal.lfilter(
+        np.r_[1.0, ma], np.r_[1.0, -np.array(ar)], difference_weights(-d, n)
+    )
+
+
+def periodogram(y, m):
+    """The first m frequencies and |DFT|^2 / (2 pi n) there, by the sum itself."""
+    angle = 2 * np.pi * np.arange(1, m + 1) / len(y)
+    return angle, abs(np.exp(-1j * np.outer(angle, np.arange(len(y)))) @ y) ** 2 / (
+        2 * np.pi * len(y)
+    )
+
+
+def fixed(d, ar=(), ma=(), **others):
+    """The options that hold a model's parameters."""
+    values = {f"ar{i + 1}": c for i, c in enumerate(ar)} | {
+        f"ma{i + 1}": c for i, c in enumerate(ma)
+    }
+    return {"order": (len(ar), len(ma)), "fixed": {"d": d, **values, **others}}
