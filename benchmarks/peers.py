@@ -72,5 +72,7 @@ def fracdiff(panel: pd.DataFrame, order: int, count: int = 300) -> float:
             f'y <- as.matrix(read.csv("y.csv")); cat(min(replicate(4, system.time(for (j in 1:{count}) '
             f"suppressWarnings(fracdiff::fracdiff(y[, j], nar={order}, nma={order})))[[3]])))"
         )
-        done = subprocess.run(["Rscript", "-e", script], cwd=folder, capture_output=True, text=True, check=False)
+        done = subprocess.run(
+            ["Rscript", "-e", script], cwd=folder, capture_output=True, text=True, check=False
+        )
     return np.nan if done.returncode else float(done.stdout) / count

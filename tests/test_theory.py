@@ -30,8 +30,10 @@ def test_bandwidths_under_noise(n, d):
         for method in ("lpe", "gse", "nlpe", "alpe", "mgse")
     ]
     published = list(BANDWIDTHS[n, d])
-    if (n, d) == (4096, 0.45):  # the one cell that disagrees: NLPE is printed as 87, and is 86.99
-        assert lrdframe.optimal_bandwidth("nlpe", n, d=d, noise_ratio=np.pi**2) == pytest.approx(86.99, abs=0.01)
+    if (n, d) == (4096, 0.45):  # the one cell that disagrees: NLPE is printed as 87, and is 86.999
+        assert lrdframe.optimal_bandwidth("nlpe", n, d=d, noise_ratio=np.pi**2) == pytest.approx(
+            86.999, abs=0.001
+        )
         published[2] = 86
     assert ours == published
 

@@ -60,12 +60,13 @@ def find_time(frame: pd.DataFrame, name: Any, keys: list[Any]) -> tuple[pd.Index
             "time=, and those that tell the series apart with by=."
         )
     labels = index.get_level_values(levels[0]) if levels else pd.RangeIndex(len(frame))
-    if (
-        labels.name is None
-        and labels.dtype.kind in "iu"
-        and not all(map(is_plain, set(frame.dtypes)))
-    ):
-        candidates = [(n, c) for n, c in frame.items() if n not in keys and stamps.holds_dates(c)]
+    if labels.name is None and labels.dtype.kind in "iu" and len(frame):
+        if all(map(is_plain, set(frame.dtypes))):
+            suspects = np.flatnonzero(stamps.looks_compact(frame.iloc[:1].to_numpy(float)[0]))
+        else:
+            suspects = np.arange(frame.shape[1])
+        columns = ((frame.columns[i], frame.iloc[:, i]) for i in suspects)
+        candidates = [(n, c) for n, c in columns if n not in keys and stamps.holds_dates(c)]
         if len(candidates) > 1:
             raise TimeAxisError(
                 f"The columns {checks.listing(n for n, _ in candidates)} all hold dates. "

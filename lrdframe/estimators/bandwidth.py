@@ -70,7 +70,7 @@ def from_curvature(series: Residuals, degree: int, relative_variance: float) -> 
     """
     power = 2 * degree + 2
     widest = min(int(series.n ** (2 * power / (2 * power + 1))), series.n // 2)
-    ordinates, fit = guide.ordinates(series, widest), np.empty((len(series), 3))
+    ordinates, fit = guide.ordinates(series, widest).copy(), np.empty((len(series), 3))
     pilot, variance = np.full(len(series), widest), np.linalg.inv(_information(degree + 1))[-1, -1]
     for _ in range(4):
         local_whittle.polynomial(ordinates, pilot, degree + 1, -5.0, 5.0, fit)

@@ -11,18 +11,18 @@ from lrdframe.estimators.modes import Maxima
 from lrdframe.estimators.parametric import Parametric
 from lrdframe.estimators.space import Space
 from lrdframe.estimators.truncated import lagged_products
-from lrdframe.kernels import distance, fractional
+from lrdframe.kernels import distance, fractional, moments
 from lrdframe.kernels.arfima import ARMA, Plan
 
 _MAX_PARTIAL = 2.65  # 0.99: squaring the polynomials squares their condition number
 
 
-def moments(theta: np.ndarray, p: int, q: int, lags: int) -> tuple[np.ndarray, np.ndarray]:
-    """Autocorrelations and Bartlett's matrix, for parameters along the last axis."""
+def _autocorrelations(theta: np.ndarray, p: int, q: int, lags: int) -> np.ndarray:
+    """From lag 0, for parameters along the last axis."""
     rows = np.ascontiguousarray(theta.reshape(-1, theta.shape[-1]))
-    rho, v = np.empty((len(rows), lags)), np.empty((len(rows), lags, lags))
-    distance.tabulate(rows, p, q, rho, v)
-    return rho.reshape(*theta.shape[:-1], lags), v.reshape(*theta.shape[:-1], lags, lags)
+    gamma = np.empty((len(rows), lags + 1))
+    moments.tabulate(rows, p, q, False, gamma)
+    return np.reshape(gamma / gamma[:, :1], (*theta.shape[:-1], lags + 1))
 
 
 def asymptotic_covariance(
@@ -39,15 +39,17 @@ def asymptotic_covariance(
     autocorrelations go missing together when they share a value. That adds
     2 odds (rho_(i-j) + rho_(i+j) - rho_i rho_j) to V_ij, and odds^2 (1 + rho_i^2) to V_ii.
     """
-    rho, v = moments(theta(x), p, q, lags)
-    slopes = modes.jacobian(lambda points: moments(theta(points), p, q, lags)[0], x)
+    v = np.empty((len(x), lags, lags))
+    distance.tabulate(np.ascontiguousarray(theta(x)), p, q, v)
+    slopes = modes.jacobian(lambda points: _autocorrelations(theta(points), p, q, lags)[..., 1:], x)
     usable = (np.isfinite(v).all(axis=(1, 2)) & np.isfinite(slopes).all(axis=(1, 2)))[:, None, None]
     slopes = np.where(usable, slopes, 0.0)
     weighted = np.linalg.solve(np.where(usable, v, 0.0) + 1e-13 * np.eye(lags), slopes)
-    cov = np.linalg.pinv(slopes.swapaxes(1, 2) @ weighted, hermitian=True)
+    cov = np.linalg.inv(slopes.swapaxes(1, 2) @ weighted + 1e-13 * np.eye(x.shape[1]))
     if odds.any():
         i = np.arange(1, lags + 1)
-        far = np.column_stack([np.ones(len(x)), moments(theta(x), p, q, 2 * lags)[0]])
+        far = _autocorrelations(theta(x), p, q, 2 * lags)
+        rho = far[:, i]
         shared = (
             far[:, abs(i[:, None] - i)] + far[:, i[:, None] + i] - rho[:, None] * rho[..., None]
         )
@@ -94,13 +96,16 @@ class MinimumDistance(Parametric):
             fractional.difference(
                 x, np.full(len(x), self.d0), fractional.rule(series.n, 0.6), False
             )
-            x += 0.0 * series.y  # the filled values served the filter alone
+            if series.gaps:
+                x[np.isnan(series.y)] = np.nan  # the filled values served the filter alone
         if self.design.constant:
             x -= (np.nanmean if series.gaps else np.mean)(x, axis=1, keepdims=True)
         pairs = np.array([series.n])
         if series.gaps:  # without gaps this is n at every lag, the usual divisor
-            pairs = lagged_products(1.0 * ~np.isnan(x), self.lags + 1) + np.arange(self.lags + 1)
-        sample = lagged_products(x, self.lags + 1) / pairs
+            pairs = lagged_products(1.0 * ~np.isnan(x), self.lags + 1, False) + np.arange(
+                self.lags + 1
+            )
+        sample = lagged_products(x, self.lags + 1, series.gaps) / pairs
         if series.gaps:  # no estimate rests on a lag that the data never show
             sample[(pairs - np.arange(self.lags + 1) < 2).any(axis=1)] = np.nan
         distance.fit(sample, series.nobs.astype(float), self.d0, plan, records)

@@ -43,7 +43,9 @@ def generalised(
         lever = (inverse * means[..., None, :k]).sum(axis=-1)
         shift[..., 0] = root * (means[..., k] - (means[..., :k] * shift[..., 1:]).sum(axis=-1))
         cov[..., 0, 0] = np.where(
-            exists, root**2 * (sums[..., 0] + (lever * means[..., :k]).sum(axis=-1)), 0.0
+            exists,
+            root**2 * (np.exp(sums[..., 0]) / (0.5 - d) + (lever * means[..., :k]).sum(axis=-1)),
+            0.0,
         )
         cov[..., 0, 1:] = cov[..., 1:, 0] = -root[..., None] * lever
     to_terms = series.to_terms[:, None, series.design.named]

@@ -35,11 +35,12 @@ def ordinates(series: Residuals, m: int) -> np.ndarray:
     The step from a wandering series' last value back to its first leaks into every frequency. The
     differences are free of it.
     """
-    power = series.power(m)[:, :m].copy()
+    power = series.power(m)[:, :m]
     j = np.arange(1, min(m, max(4, int(series.n**0.6))) + 1)
     x = np.log(j) - np.log(j).mean()
     wanders = -(np.log(power[:, : len(j)]) * x).sum(axis=1) > x @ x
     if wanders.any():
+        power = power.copy()
         step = (series.y[wanders, -1] - series.y[wanders, 0])[:, None]
         leak = step / (1 - np.exp(-2j * np.pi / series.n * np.arange(1, m + 1)))
         power[wanders] = abs(series.dft[wanders, 1 : m + 1] + leak) ** 2 / series.n

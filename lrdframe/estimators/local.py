@@ -179,16 +179,18 @@ _TAPERS = {
 }
 
 
-def _power(y: np.ndarray, m: int) -> np.ndarray:
-    transform = (scipy.fft.fft if np.iscomplexobj(y) else scipy.fft.rfft)(y)[:, 1 : m + 1]
+def ordinates(y: np.ndarray, m: int) -> np.ndarray:
+    transform = scipy.fft.rfft(y)[:, 1 : m + 1]
     return np.asarray(transform.real**2 + transform.imag**2)
 
 
 def hurvich_chen(series: Residuals, m: np.ndarray, low: float, high: float) -> np.ndarray:
     """Local Whittle on the differences under a complex taper, which centres ordinate j at j + 1/2."""
-    n = series.n - 1
-    taper = 1 - np.exp(-2j * np.pi * (np.arange(n) + 0.5) / n)
-    power = _power(np.diff(series.y) * taper, int(m.max()))
+    # The taper 1 - exp(-2 pi i (t + 1/2) / n) takes from each coefficient a turn of the next one.
+    n, transform = series.n - 1, scipy.fft.rfft(np.diff(series.y))
+    mirrored = transform[:, n - transform.shape[1], None].conj()
+    own = np.concatenate([transform[:, 1 : m.max() + 2], mirrored], axis=1)[:, : m.max() + 1]
+    power = abs(own[:, :-1] - np.exp(-1j * np.pi / n) * own[:, 1:]) ** 2
     return minimise(power, m, 0, low - 1, high - 1, shift=0.5)[:, 0] + 1
 
 
@@ -225,7 +227,7 @@ class LocalWhittle(Local):
         if self.taper is None:
             power = series.power(int(m.max()))
         else:
-            power = _power(self._tapered(series), int(m.max()))[
+            power = ordinates(self._tapered(series), int(m.max()))[
                 :, self.spacing - 1 :: self.spacing
             ].copy()
         return {"d": minimise(power, m // self.spacing, 0, self.low, self.high)[:, 0]}
@@ -269,7 +271,7 @@ class Extended(Polynomial):
         gain = 4 * np.sin(np.pi * np.arange(1, top + 1) / n) ** 2
         fits = []
         for p in range(max(0, math.floor(self.low + 0.5)), self.lost + 1):
-            power = _power(np.diff(series.y, p)[:, -n:], top) / gain**p
+            power = ordinates(np.diff(series.y, p)[:, -n:], top) / gain**p
             low = max(self.low, p - 0.5) if p else self.low
             fits.append(minimise(power, m, self.degree, low, min(self.high, p + 0.5)))
         stacked = np.stack(fits)

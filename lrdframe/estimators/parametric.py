@@ -35,6 +35,7 @@ def _order(name: str, value: Any) -> tuple[int, int]:
 class Parametric(Estimator):
     """A subclass gives ``search``, which fills the records of one model from the plan's starts."""
 
+    block_values = 2**19  # the many small numpy calls around a search cost more than cache misses
     free_scale = False
     shifts = False
     has_likelihood = True

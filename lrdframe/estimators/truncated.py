@@ -17,10 +17,10 @@ from lrdframe.panel.schema import Fields, Status
 _SHORTEST_REGIME = 10
 
 
-def lagged_products(y: np.ndarray, lags: int) -> np.ndarray:
+def lagged_products(y: np.ndarray, lags: int, gaps: bool) -> np.ndarray:
     """Sums of y_t y_(t+h) over the observed pairs, for h below ``lags``."""
     out = np.empty((len(y), lags))
-    regression.lagged_products(np.where(np.isnan(y), 0.0, y), out)
+    regression.lagged_products(np.where(np.isnan(y), 0.0, y) if gaps else y, out)
     return out
 
 
@@ -43,7 +43,9 @@ class TruncatedAr(Parametric):
         return 5e-10 * n * self.lags(n) ** 2
 
     def autocovariances(self, series: Residuals) -> np.ndarray:
-        return np.asarray(lagged_products(series.y, self.lags(series.n)) / series.nobs[:, None])
+        return np.asarray(
+            lagged_products(series.y, self.lags(series.n), series.gaps) / series.nobs[:, None]
+        )
 
     def search(self, series: Residuals, plan: Plan, records: np.ndarray) -> None:
         truncated.fit(series.y, self.autocovariances(series), self.moving, plan, records)

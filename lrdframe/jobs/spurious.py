@@ -9,7 +9,6 @@ from importlib import resources
 from typing import Any, ClassVar
 
 import numpy as np
-import scipy.fft
 import scipy.special
 
 from lrdframe import checks
@@ -100,10 +99,6 @@ class Qu(_Spectral):
         return kept | {"statistic": statistic, "pvalue": qu_pvalue(statistic, self.trim)}
 
 
-def _periodogram(y: np.ndarray, m: int) -> np.ndarray:
-    return np.asarray(abs(scipy.fft.rfft(y)[:, 1 : m + 1]) ** 2)
-
-
 class Aggregation(_Spectral):
     """Ohanissian, Russell and Tsay (2008), on log-periodogram estimates.
 
@@ -140,7 +135,7 @@ class Aggregation(_Spectral):
             x -= x.mean()
             fits.append(
                 (
-                    (local.safe_log(_periodogram(sums, m)) * x).sum(axis=1) / (x @ x),
+                    (local.safe_log(local.ordinates(sums, m)) * x).sum(axis=1) / (x @ x),
                     np.pi**2 / 6 / (x @ x),
                 )
             )
@@ -170,7 +165,7 @@ class Split(_Spectral):
         n, m = series.n // self.blocks, self.size(series.n) // self.blocks
         if not 5 <= m <= n // 2:
             return self.refuse(series)
-        power = _periodogram(series.y[:, : n * self.blocks].reshape(-1, n), m)
+        power = local.ordinates(series.y[:, : n * self.blocks].reshape(-1, n), m)
         d = local.minimise(power, np.full(len(power), m), 0, -3.0, 4.0)[:, 0].reshape(
             len(series), -1
         )

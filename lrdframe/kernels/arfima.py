@@ -9,9 +9,9 @@ import math
 from typing import Any, NamedTuple
 
 from lrdframe.kernels import lanes
-from lrdframe.kernels.jit import Floats, Ints, helper, leaf
+from lrdframe.kernels.jit import Floats, Ints, helper, inlined, leaf
 from lrdframe.kernels.lanes import LaneArray, Lanes
-from lrdframe.kernels.optimise import POINT, clip, locate, minimise
+from lrdframe.kernels.optimise import CONVERGED, POINT, clip, interpolate, minimise
 
 # log(1 + noise variance / sigma2), log sigma2, log shift probability, log shift variance, and
 # the log of the factor on sigma2 after a variance break. The coefficients start at ARMA.
@@ -120,19 +120,25 @@ def weights(theta: LaneArray, p: int, q: int, size: int, inverse: bool) -> LaneA
     return psi
 
 
-@helper
-def search(problem: Any, plan: Plan, series: int, start: int, record: Floats) -> bool:
-    """Minimise from one of the plan's starts into a record; False if that start is skipped."""
+@inlined
+def search(problem: Any, plan: Plan, series: int, start: int, record: Floats) -> Lanes:
+    """Minimise from one of the plan's starts into a record.
+
+    Returns the weights on the lanes of the last evaluation that stand for the minimum; they are all
+    zero if the start is skipped.
+    """
     k = len(plan.free)
     low, high = plan.low[series], plan.high[series]
     for a in range(k):
         if math.isnan(plan.starts[series, start, a]):
-            return False
+            return lanes.splat(0.0)
         record[POINT + a] = clip(plan.starts[series, start, a], low[a], high[a])
     if k == 1 and plan.free[0] == 0:
-        record[POINT] = locate(problem, record[POINT], 0.2, low[0], high[0])
+        weights = interpolate(problem, 0.16, low[0], high[0], record)
+        if record[CONVERGED]:
+            return weights
     minimise(problem, low, high, record)
-    return True
+    return lanes.with_lane(lanes.splat(0.0), 0, 1.0)
 
 
 @helper
@@ -142,5 +148,5 @@ def spread(rows: Floats, first: int) -> LaneArray:
     for j in range(lanes.WIDTH):
         row = first + j if first + j < len(rows) else len(rows) - 1
         for i in range(len(theta)):
-            theta[i] = lanes.with_lane(theta[i], j, rows[row, i])
+            lanes.put(theta, i, j, rows[row, i])
     return theta

@@ -174,7 +174,8 @@ def _explore(
 ) -> float:
     """Sample one model's posterior, raising the likelihood's power from 0 to 1; its log evidence."""
     k = 1 + MODELS[model, 0] + MODELS[model, 1] + MODELS[model, 2]
-    p, q = 2, MODELS[model, 1]
+    q = MODELS[model, 1]
+    p = 2 if q else MODELS[model, 0]  # the MA term always follows two AR terms
     proposal = Proposal(
         np.zeros((COMPONENTS, DIMENSIONS)), np.zeros((COMPONENTS, DIMENSIONS, DIMENSIONS))
     )
@@ -267,10 +268,10 @@ def average(
 
     Where the exact weights come out too uneven, the sampling is done again on the exact likelihood.
     """
-    count, theta = draws.shape[1], lanes.zeros(ARMA + 3)
+    count, theta, last = draws.shape[1], lanes.zeros(ARMA + 3), lanes.zeros(sums.shape[2])
     widened = Bands(bands.log_s, bands.cos, bands.sin, bands.count.copy())
     for i in range(len(y)):
-        sample = Sample(y[i], x[i % len(x)], constant, True, _QUADRATURE_STEP, sums[i, 0])
+        sample = Sample(y[i], x[i % len(x)], constant, True, _QUADRATURE_STEP, last)
         for b in range(len(bands.count)):
             widened.count[b] = bands.count[b]
         _bend(sample, bands.count, widened, power[i], low, high)
@@ -282,11 +283,11 @@ def average(
             for at in range(0, count, WIDTH):
                 for j in range(WIDTH):
                     for a in range(len(theta)):
-                        theta[a] = lanes.with_lane(theta[a], j, pool[a, chosen[at + j]])
-                sample = Sample(
-                    y[i], x[i % len(x)], constant, True, _QUADRATURE_STEP, sums[i, at // WIDTH]
-                )
+                        lanes.put(theta, a, j, pool[a, chosen[at + j]])
+
                 value, scale = likelihood(sample, theta, 2, 1, CONCENTRATED)
+                for a in range(len(last)):
+                    sums[i, at // WIDTH, a] = lanes.lane(last[a], 0)
                 for j in range(WIDTH):
                     row, source = draws[i, at + j], chosen[at + j]
                     row[D], row[MODEL] = pool[0, source], source // SETTLERS

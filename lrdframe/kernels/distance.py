@@ -84,14 +84,13 @@ def fit(sample: Floats, count: Floats, d0: float, plan: Plan, records: Floats) -
 
 
 @kernel
-def tabulate(theta: Floats, p: int, q: int, rho: Floats, v: Floats) -> None:
-    """rho_1 .. rho_M and V for each row of parameters."""
-    lags = rho.shape[1]
+def tabulate(theta: Floats, p: int, q: int, v: Floats) -> None:
+    """V for each row of parameters."""
+    lags = v.shape[1]
     for first in range(0, len(theta), WIDTH):
-        vector, matrix, _ = _bartlett(spread(theta, first), p, q, lags)
+        _, matrix, _ = _bartlett(spread(theta, first), p, q, lags)
         for s in range(first, first + WIDTH if first + WIDTH < len(theta) else len(theta)):
             for i in range(lags):
-                rho[s, i] = lanes.lane(vector[i + 1], s - first)
                 for j in range(i + 1):
                     v[s, i, j] = v[s, j, i] = lanes.lane(matrix[i * lags + j], s - first)
 

@@ -17,7 +17,16 @@ from lrdframe.kernels import lanes
 from lrdframe.kernels.fractional import REACH, Rule, mean_share, mixture
 from lrdframe.kernels.jit import Floats, Ints, kernel, leaf
 from lrdframe.kernels.lanes import WIDTH, LaneArray, Lanes
-from lrdframe.kernels.optimise import POINT, VALUE, clip, evaluate, locate, minimise, objective
+from lrdframe.kernels.optimise import (
+    CONVERGED,
+    POINT,
+    VALUE,
+    clip,
+    evaluate,
+    interpolate,
+    minimise,
+    objective,
+)
 
 
 class Frequencies(NamedTuple):
@@ -62,10 +71,11 @@ def _objective(problem: Exact, x: LaneArray) -> tuple[Lanes, Lanes]:
         b = transform[0, row, j].imag - offset * transform[1, row, j].imag
         real, imag = a * cos, a * sin
         real_odd, imag_odd = -b * sin, b * cos  # two chains of additions overlap better than one
-        for k in range(0, len(c), 2):
-            real, imag = real - c[k] * tails[j, k].real, imag - c[k] * tails[j, k].imag
-            real_odd -= c[k + 1] * tails[j, k + 1].real
-            imag_odd -= c[k + 1] * tails[j, k + 1].imag
+        tail = tails[j]
+        for half in range(len(c) // 2):
+            even, odd, one, other = c[2 * half], c[2 * half + 1], tail[2 * half], tail[2 * half + 1]
+            real, imag = real - even * one.real, imag - even * one.imag
+            real_odd, imag_odd = real_odd - odd * other.real, imag_odd - odd * other.imag
         real, imag = real + real_odd, imag + imag_odd
         total += real * real + imag * imag
         log_sum += grid.logs[j]
@@ -94,24 +104,22 @@ def _prepare(
         if row:
             for j in range(len(z)):
                 transform[row, j] = (1 - z[j]) * transform[row - 1, j] + z[j] * y[n - 1]
-            for t in range(n - 1, 0, -1):
-                y[t] -= y[t - 1]
+            before = 0.0
+            for t in range(n):
+                before, y[t] = y[t], y[t] - before
         for k in range(0, len(decay), WIDTH):
             # Horner's rule in four interleaved chains, over the lags that the slowest rate feels.
             x = lanes.load(decay, k)
             x2 = x * x
-            x4 = x2 * x2
+            x4 = lanes.if_less(x, 1e-20, 0.0, x2 * x2)  # spare the fastest rates subnormal numbers
             lags = int(clip(45.0 / (1.0 - decay[k] + 1e-300), 4.0, float(n)))
             s0, s1, s2, s3 = lanes.splat(0.0), lanes.splat(0.0), lanes.splat(0.0), lanes.splat(0.0)
             for t in range(n - lags, n - lags + lags % 4):
                 s3 = s3 * x + y[t]
-            for t in range(n - lags + lags % 4, n, 4):
-                s0, s1, s2, s3 = (
-                    s0 * x4 + y[t],
-                    s1 * x4 + y[t + 1],
-                    s2 * x4 + y[t + 2],
-                    s3 * x4 + y[t + 3],
-                )
+            rest = y[n - lags + lags % 4 :]
+            for t in range(len(rest) // 4):
+                s0, s1 = s0 * x4 + rest[4 * t], s1 * x4 + rest[4 * t + 1]
+                s2, s3 = s2 * x4 + rest[4 * t + 2], s3 * x4 + rest[4 * t + 3]
             lanes.store(sums[row], k, (s0 * x + s1) * x2 + s2 * x + s3)
 
 
@@ -156,8 +164,10 @@ def fit(
             rises = j == len(points) - 1 or values[j] <= values[j + 1]
             if everywhere and not (falls and rises):
                 continue
-            record[POINT] = locate(problem, points[j] if everywhere else start[i], 0.13, low, high)
-            minimise(problem, lows, highs, record)
+            record[POINT] = points[j] if everywhere else start[i]
+            interpolate(problem, 0.1, low, high, record)
+            if not record[CONVERGED]:
+                minimise(problem, lows, highs, record)
             if record[VALUE] < records[i, VALUE]:
                 for c in range(len(record)):
                     records[i, c] = record[c]

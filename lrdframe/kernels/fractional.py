@@ -20,6 +20,7 @@ from lrdframe.kernels.jit import Floats, Ints, helper, kernel, leaf
 from lrdframe.kernels.lanes import WIDTH, LaneArray, Lanes
 
 REACH = 0.75  # the rule holds for |d| up to here
+_TILE = 256
 
 
 class Rule(NamedTuple):
@@ -60,30 +61,24 @@ def mean_share(d: Lanes) -> Lanes:
 
 
 @leaf
-def _recurse(y: Floats, d: float, nodes: Rule, inverse: bool, c: Floats, state: Floats) -> None:
-    for k in range(len(c)):
-        c[k] = -math.sin(math.pi * d) / math.pi * nodes.weight[k] * math.exp(d * nodes.tilt[k])
-        state[k] = 0.0
-    past = 0.0
-    for t in range(len(y)):
-        level = y[t] - past if inverse else y[t]
-        y[t] = level if inverse else level + past
-        ahead = lanes.splat(0.0)
-        for k in range(0, len(c), WIDTH):
-            moved = lanes.load(state, k) * lanes.load(nodes.decay, k) + level
-            lanes.store(state, k, moved)
-            ahead += moved * lanes.load(c, k)
-        past = lanes.total(ahead)
+def recurse(
+    y: LaneArray, size: int, c: LaneArray, decay: Floats, state: LaneArray, inverse: bool
+) -> None:
+    """Filter the first ``size`` values in place, going on from ``state``."""
+    for t in range(size):
+        even, odd = lanes.splat(0.0), lanes.splat(0.0)
+        for k in range(0, len(c), 2):
+            even, odd = even + c[k] * state[k], odd + c[k + 1] * state[k + 1]
+        level = y[t] - (even + odd) if inverse else y[t]
+        y[t] = level if inverse else level + (even + odd)
+        for k in range(len(c)):
+            state[k] = state[k] * decay[k] + level
 
 
-@kernel
-def difference(block: Floats, d: Floats, nodes: Rule, inverse: bool) -> None:
-    """Apply (1 - L)^d to each row from a past of zeros, or undo exactly that, in place."""
-    c, state = np.empty(len(nodes.decay)), np.empty(len(nodes.decay))
+@leaf
+def _whole_differences(block: Floats, d: Floats, inverse: bool) -> None:
     for i in range(len(block)):
-        y, whole = block[i], math.floor(d[i] + 0.5)
-        if inverse:
-            _recurse(y, d[i] - whole, nodes, inverse, c, state)
+        y, whole = block[i], math.ceil(d[i] - 0.5)
         for _ in range(abs(whole)):
             if (whole > 0) != inverse:
                 for t in range(len(y) - 1, 0, -1):
@@ -91,8 +86,30 @@ def difference(block: Floats, d: Floats, nodes: Rule, inverse: bool) -> None:
             else:
                 for t in range(1, len(y)):
                     y[t] += y[t - 1]
-        if not inverse:
-            _recurse(y, d[i] - whole, nodes, inverse, c, state)
+
+
+@kernel
+def difference(block: Floats, d: Floats, nodes: Rule, inverse: bool) -> None:
+    """Apply (1 - L)^d to each row from a past of zeros, or undo exactly that, in place."""
+    n, tile = block.shape[1], lanes.zeros(_TILE)
+    if not inverse:
+        _whole_differences(block, d, inverse)
+    for first in range(0, len(block), WIDTH):
+        rows, part = block[first : first + WIDTH], lanes.splat(0.0)
+        for j in range(len(rows)):
+            part = lanes.with_lane(part, j, d[first + j] - math.ceil(d[first + j] - 0.5))
+        c, state = mixture(nodes, part), lanes.zeros(len(nodes.decay))
+        for at in range(0, n, _TILE):
+            size = _TILE if at + _TILE < n else n - at
+            for j in range(len(rows)):
+                for t in range(size):
+                    lanes.put(tile, t, j, rows[j, at + t])
+            recurse(tile, size, c, nodes.decay, state, inverse)
+            for j in range(len(rows)):
+                for t in range(size):
+                    rows[j, at + t] = lanes.lane(tile[t], j)
+    if inverse:
+        _whole_differences(block, d, inverse)
 
 
 @kernel

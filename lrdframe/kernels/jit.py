@@ -62,6 +62,11 @@ def helper(function: Function) -> Function:
     return _inner(function)
 
 
+def inlined(function: Function) -> Function:
+    """A thin helper, pasted into its caller: numba optimises all callees anew at each level."""
+    return _inner(function, inline="always")
+
+
 def leaf(function: Function) -> Function:
     """Compile a helper that neither allocates nor returns arrays, without reference counting."""
     return _inner(function, _nrt=False)

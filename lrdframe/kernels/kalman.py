@@ -13,7 +13,7 @@ from lrdframe.kernels.arfima import Plan, expand, gaussian, search
 from lrdframe.kernels.jit import Floats, helper, kernel, leaf
 from lrdframe.kernels.lanes import LaneArray, Lanes
 from lrdframe.kernels.optimise import objective
-from lrdframe.kernels.statespace import EXACT_STEP, Model, build
+from lrdframe.kernels.statespace import EXACT_STEP, OFF_POLE, Model, build
 
 
 class Sample(NamedTuple):
@@ -22,9 +22,9 @@ class Sample(NamedTuple):
     constant: bool
     restricted: bool
     step: float
-    # By-products in lane 0: the variance of the mean, the mean of each column (y comes last),
-    # and their whitened cross-products.
-    sums: Floats
+    # By-products, all smooth in d: the log of (1/2 - d) times the variance of the mean, the mean
+    # of each column (y comes last), and their whitened cross-products.
+    sums: LaneArray
 
 
 class Problem(NamedTuple):
@@ -66,16 +66,31 @@ def _riccati(model: Model, gain: LaneArray, precision: Lanes, with_u: LaneArray)
     """
     cov, decay, link, ar, ma = model.cov, model.decay, model.link, model.ar, model.ma
     size, states = len(decay), len(gain)
-    for i in range(size):
-        scaled, a, row, total = precision * gain[i], decay[i], i * states, lanes.splat(0.0)
-        for j in range(i):
-            entry = cov[row + j] - scaled * gain[j]
-            total += entry
-            with_u[j] += entry
-            cov[row + j] = a * decay[j] * entry
-        entry = cov[row + i] - scaled * gain[i]
-        with_u[i] = total + entry
-        cov[row + i] = a * a * entry + (1.0 - a) * link[i]
+    # Stores limit the speed, so rows go two at a time and share the store into each column sum.
+    for i in range(1 - size % 2, size, 2):
+        if i > 0:
+            upper, lower, a, b = (i - 1) * states, i * states, decay[i - 1], decay[i]
+            above, below = precision * gain[i - 1], precision * gain[i]
+            first, second = lanes.splat(0.0), lanes.splat(0.0)
+            for j in range(i - 1):
+                one, other = cov[upper + j] - above * gain[j], cov[lower + j] - below * gain[j]
+                first, second, c = first + one, second + other, decay[j]
+                with_u[j] += one + other
+                cov[upper + j], cov[lower + j] = a * c * one, b * c * other
+            one, other = (
+                cov[upper + i - 1] - above * gain[i - 1],
+                cov[lower + i - 1] - below * gain[i - 1],
+            )
+            with_u[i - 1], with_u[i] = first + one + other, second + other
+            cov[upper + i - 1], cov[lower + i - 1] = (
+                a * a * one + (1.0 - a) * link[i - 1],
+                a * b * other,
+            )
+        else:
+            with_u[0] = lanes.splat(0.0)
+        own = cov[i * states + i] - precision * gain[i] * gain[i]
+        with_u[i] += own
+        cov[i * states + i] = decay[i] * decay[i] * own + (1.0 - decay[i]) * link[i]
     for i in range(size, states):
         scaled, row, total = precision * gain[i], i * states, lanes.splat(0.0)
         for j in range(size):
@@ -170,13 +185,13 @@ def likelihood(sample: Sample, theta: LaneArray, p: int, q: int, rule: int) -> t
         count -= 1
     else:
         log_det += lanes.log(mean_variance)
-    sample.sums[0] = lanes.lane(mean_variance, 0)
+    sample.sums[0] = lanes.log(mean_variance * (0.5 - theta[0] + OFF_POLE))
     for i in range(columns):
-        sample.sums[1 + i] = lanes.lane(means[i], 0)
+        sample.sums[1 + i] = means[i]
         for j in range(i + 1):
             if not sample.constant:
                 products[i * columns + j] += means[i] * means[j] / mean_variance
-            entry = lanes.lane(products[i * columns + j], 0)
+            entry = products[i * columns + j]
             sample.sums[1 + (1 + i) * columns + j] = sample.sums[1 + (1 + j) * columns + i] = entry
     for k in range(columns - 1):
         pivot = products[k * columns + k]
@@ -211,7 +226,12 @@ def fit(
     sums: Floats,
 ) -> None:
     """Maximise from every start of every series. ``x`` is series (or 1) x regressors x time."""
+    last = lanes.zeros(sums.shape[2])
     for i in range(len(y)):
+        sample = Sample(y[i], x[i % len(x)], constant, restricted, EXACT_STEP, last)
         for start in range(records.shape[1]):
-            sample = Sample(y[i], x[i % len(x)], constant, restricted, EXACT_STEP, sums[i, start])
-            search(Problem(plan, i, sample), plan, i, start, records[i, start])
+            weights = search(Problem(plan, i, sample), plan, i, start, records[i, start])
+            for a in range(len(last)):
+                sums[i, start, a] = lanes.total(
+                    lanes.if_less(0.0, weights * weights, weights * last[a], 0.0)
+                )

@@ -256,6 +256,20 @@ def _set(context: Any, builder: Any, signature: Any, args: Any) -> Any:
 
 
 @intrinsic
+def put(typing: Any, array: Any, index: Any, place: Any, value: Any) -> Any:
+    """Set one lane of ``array[index]``."""
+
+    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        first = builder.bitcast(
+            _element(context, builder, signature, args), ir.DoubleType().as_pointer()
+        )
+        builder.store(args[3], builder.gep(first, [args[2]]))
+        return context.get_dummy_value()
+
+    return types.none(_ARRAY, types.intp, types.intp, types.float64), lower
+
+
+@intrinsic
 def zeros(typing: Any, size: Any) -> Any:
     """A flat array of lanes. Its indices are not checked and must not be negative."""
 

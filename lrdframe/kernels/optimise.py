@@ -22,12 +22,13 @@ VALUE, LOG_SCALE, CONVERGED, POINT = range(4)
 
 _STEP = 1e-4
 _TOLERANCE = 1e-6  # on the decrease left, in log-likelihood units
+_ROUGHNESS = 1e-4  # on an interpolant's last Chebyshev coefficient, which exceeds its error
 _MAX_ITERATIONS = 150
 _OBJECTIVES: dict[type, Any] = {}
 
 _ANGLES = np.pi * np.arange(WIDTH - 1, -1, -1) / (WIDTH - 1)
 _NODES = np.cos(_ANGLES)
-_TO_POWERS = np.ascontiguousarray(np.linalg.inv(np.vander(_NODES, increasing=True)))
+_TO_POWERS = np.linalg.inv(np.vander(_NODES, increasing=True)).ravel()
 
 
 def evaluate(problem: Any, x: LaneArray) -> tuple[Lanes, Lanes]:
@@ -176,7 +177,7 @@ def _propose(
         length *= 2.0 if j == 1 else 0.4 if j == 2 else 1.0
         for a in range(k):
             moved = clip(record[POINT + a] + length * step[a], low[a], high[a])
-            x[a] = lanes.with_lane(x[a], j, moved)
+            lanes.put(x, a, j, moved)
 
 
 @leaf
@@ -211,7 +212,7 @@ def minimise(problem: Any, low: Floats, high: Floats, record: Floats) -> None:
             for a in range(k):
                 for j in range(WIDTH):
                     offset = _stencil_point(chunk * WIDTH + j, a, k)
-                    x[a] = lanes.with_lane(x[a], j, centre[a] + offset)
+                    lanes.put(x, a, j, centre[a] + offset)
             value, scale = evaluate(problem, x)
             lanes.store(values, chunk * WIDTH, value)
             lanes.store(scales, chunk * WIDTH, scale)
@@ -254,16 +255,30 @@ def minimise(problem: Any, low: Floats, high: Floats, record: Floats) -> None:
             reach /= 20
 
 
+@leaf
+def _cardinal(u: float, derivative: int) -> Lanes:
+    """The weights on the values at the nodes that give their interpolant, or a derivative, at u."""
+    weights = lanes.splat(0.0)
+    for i in range(WIDTH - 1, derivative - 1, -1):
+        factor = 1 if derivative == 0 else i if derivative == 1 else i * (i - 1)
+        weights = weights * u + factor * lanes.load(_TO_POWERS, i * WIDTH)
+    return weights
+
+
 @helper
-def locate(problem: Any, centre: float, half: float, low: float, high: float) -> float:
-    """Approach a minimum in one dimension: slide a window downhill, then interpolate in it."""
-    x, powers = lanes.zeros(1), np.empty(WIDTH)
-    half = clip(half, 0.0, (high - low) / 2)
-    direction, best, value = 0, 0, lanes.splat(0.0)
+def interpolate(problem: Any, half: float, low: float, high: float, record: Floats) -> Lanes:
+    """Minimise in one dimension: slide a window downhill from the record's point, and interpolate.
+
+    One evaluation is usually enough. If the record is not marked as converged, the interpolant was
+    too rough, and ``minimise`` should go on from its point. Returns the weights that take any
+    smooth by-product of the last evaluation to the minimum.
+    """
+    x, centre, half = lanes.zeros(1), record[POINT], clip(half, 0.0, (high - low) / 2)
+    direction, best, value, scale = 0, 0, lanes.splat(0.0), lanes.splat(0.0)
     for _ in range(40):
-        centre = clip(centre, low + half, high - half)
+        centre = clip(centre + 1.6 * direction * half, low + half, high - half)
         x[0] = centre + half * lanes.load(_NODES, 0)
-        value, _scale = evaluate(problem, x)
+        value, scale = evaluate(problem, x)
         best = best_lane(value)
         if best == 0 and direction <= 0 and centre > low + half:
             direction = -1
@@ -271,15 +286,27 @@ def locate(problem: Any, centre: float, half: float, low: float, high: float) ->
             direction = 1
         else:
             break
-        centre += 1.6 * direction * half
-    for i in range(WIDTH):
-        powers[i] = lanes.total(lanes.load(_TO_POWERS[i], 0) * (value - lanes.lane(value, best)))
-    u = _NODES[best]
+    lowest, u, slope, curvature = lanes.lane(value, best), _NODES[best], 0.0, 0.0
+    value -= lowest
     for _ in range(6):
-        first, second = 0.0, 0.0
-        for i in range(WIDTH - 1, 0, -1):
-            second = second * u + first
-            first = first * u + i * powers[i]
-        if second > 0:
-            u = clip(u - first / second, -1.0, 1.0)
-    return clip(centre + half * u, low, high)
+        slope, curvature = (
+            lanes.total(_cardinal(u, 1) * value),
+            lanes.total(_cardinal(u, 2) * value),
+        )
+        if curvature > 0:
+            u = clip(u - slope / curvature, -1.0, 1.0)
+    weights = _cardinal(u, 0)
+    roughness = abs(lanes.total(lanes.load(_TO_POWERS, (WIDTH - 1) * WIDTH) * value)) / 2 ** (
+        WIDTH - 2
+    )
+    record[CONVERGED] = curvature > 0 and abs(slope) < 1e-8 * curvature and roughness < _ROUGHNESS
+    record[VALUE], record[LOG_SCALE] = (
+        lowest + lanes.total(weights * value),
+        lanes.total(weights * scale),
+    )
+    record[POINT], record[POINT + 1] = clip(centre + half * u, low, high), slope / half
+    record[POINT + 2], record[POINT + 3] = (
+        lanes.total(_cardinal(u, 1) * scale) / half,
+        curvature / half**2,
+    )
+    return weights

@@ -31,7 +31,9 @@ def peaks(power: Floats, bandwidth: Ints, caution: Floats, out: Floats) -> None:
         row, highest = power[i], caution[i]
         out[i] = 0.0
         for j in range(4, bandwidth[i] if bandwidth[i] < size else size):
-            if row[j] < _RATIOS[-1] * (row[j - 3] + row[j - 4]):
+            if row[j] < _RATIOS[-1] * (
+                row[j - 3] + row[j - 4] + row[j - 5] * (j > 4) + row[j - 6] * (j > 5)
+            ):
                 continue
             total, count = 0.0, 0
             for other in range(j - NEIGHBOURS, j + NEIGHBOURS + 1):

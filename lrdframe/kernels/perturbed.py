@@ -80,7 +80,7 @@ def fit(
         highs[1] = MAX_NOISE
     lows[0], highs[0] = low, high
     for j in range(WIDTH):
-        x[0] = lanes.with_lane(x[0], j, low + (high - low) * (j + 0.5) / WIDTH)
+        lanes.put(x, 0, j, low + (high - low) * (j + 0.5) / WIDTH)
     for i in range(len(ordinates)):
         problem = Perturbed(ordinates[i, : bandwidth[i]], logs, criterion, noise, shifts)
         records[i, VALUE] = math.inf

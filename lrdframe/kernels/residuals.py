@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from lrdframe.kernels import lanes
 from lrdframe.kernels.arfima import ARMA, Plan, expand, gaussian, search
-from lrdframe.kernels.fractional import Rule, mean_share, mixture
+from lrdframe.kernels.fractional import Rule, mean_share, mixture, recurse
 from lrdframe.kernels.jit import Floats, helper, kernel, leaf
 from lrdframe.kernels.lanes import WIDTH, LaneArray, Lanes
 from lrdframe.kernels.optimise import objective
@@ -55,18 +55,12 @@ def _differenced(y: Floats, d: Lanes, constant: bool, nodes: Rule) -> LaneArray:
     b2 = 0.5 * whole * (whole - 1.0)
     b3 = b2 * (whole - 2.0) / 3.0
     level = (1.0 - mean_share(d)) * y[0] if constant else lanes.splat(0.0)
-    c, decay = mixture(nodes, d - whole), nodes.decay
-    e, state = lanes.zeros(len(y)), lanes.zeros(len(c))
-    x1, x2, x3, past = lanes.splat(0.0), lanes.splat(0.0), lanes.splat(0.0), lanes.splat(0.0)
+    e, x1, x2, x3 = lanes.zeros(len(y)), lanes.splat(0.0), lanes.splat(0.0), lanes.splat(0.0)
     for t in range(len(y)):
         x0 = y[t] - level
-        step = x0 - whole * x1 + b2 * x2 - b3 * x3
+        e[t] = x0 - whole * x1 + b2 * x2 - b3 * x3
         x1, x2, x3 = x0, x1, x2
-        e[t] = step + past
-        past = lanes.splat(0.0)
-        for k in range(len(c)):
-            state[k] = state[k] * decay[k] + step
-            past += c[k] * state[k]
+    recurse(e, len(e), mixture(nodes, d - whole), nodes.decay, lanes.zeros(len(nodes.decay)), False)
     return e
 
 

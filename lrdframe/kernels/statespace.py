@@ -24,6 +24,7 @@ from lrdframe.kernels.jit import helper, leaf
 from lrdframe.kernels.lanes import WIDTH, LaneArray, Lanes
 
 EXACT_STEP = 1.5  # in log t; the spectrum is then right to about 1e-5
+OFF_POLE = 1e-30  # keeps the variance finite at d = 0.5 exactly
 
 
 class Model(NamedTuple):
@@ -56,14 +57,15 @@ def _mixture(
     t, w, growth = t0, c * t0 ** (1 - d), math.exp(h * (1 - d))
     variance = 0.0
     for k in range(nodes):
-        rate[k], weight[k] = lanes.with_lane(rate[k], j, t), lanes.with_lane(weight[k], j, w)
+        lanes.put(rate, k, j, t)
+        lanes.put(weight, k, j, w)
         variance += w / math.sqrt(t * (t + 4))
         t, w = t * math.exp(h), w * growth
     top = t / math.exp(h)
 
     below = t0 ** (1 - d)
     g_half, g_three, g_two = (
-        math.expm1(h * (0.5 - d)),
+        math.expm1(h * (0.5 - d + OFF_POLE)),
         math.expm1(h * (1.5 - d)),
         math.expm1(h * (2 - d)),
     )
@@ -82,8 +84,8 @@ def _mixture(
     for k in range(3):
         t = slow_rate if k == 0 else fast_rate if k == 1 else 0.0
         w = slow if k == 0 else fast if k == 1 else white
-        rate[nodes + k] = lanes.with_lane(rate[nodes + k], j, t)
-        weight[nodes + k] = lanes.with_lane(weight[nodes + k], j, w)
+        lanes.put(rate, nodes + k, j, t)
+        lanes.put(weight, nodes + k, j, w)
     return walk, variance
 
 

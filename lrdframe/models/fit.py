@@ -73,6 +73,9 @@ class Fit:
             predictions.Smooth(self._model, self._z(level), self._container.longest, fields)
         )
 
+    def _observed(self) -> Fields:
+        return self._run(predictions.Observed(self._model, self._container.longest))
+
     def _forecast(self, h: int, level: float | None, exog: Any) -> Fields:
         future = self._container.future_exog(exog, checks.whole("h", h, 1, MAX_HORIZON))
         return self._predict(predictions.Forecast(self._model, self._z(level), future))

@@ -95,6 +95,19 @@ class _OnModel(Job):
         }
 
 
+class Observed(_OnModel):
+    """The data themselves, laid out as the other curves are."""
+
+    fields = curves = ("observed",)
+
+    def __init__(self, model: Parametric, longest: int) -> None:
+        super().__init__(model)
+        self.steps = longest
+
+    def compute(self, block: Block) -> Fields:
+        return {"observed": block.y}
+
+
 class Smooth(_OnModel):
     def __init__(self, model: Parametric, z: float, longest: int, fields: tuple[str, ...]) -> None:
         super().__init__(model, z)

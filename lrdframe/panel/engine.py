@@ -15,7 +15,6 @@ from lrdframe.kernels.values import COUNT, FINITE, FIRST, LENGTH, VARIES
 from lrdframe.panel.schema import FIRST_FAILURE, Block, Job, Status
 from lrdframe.panel.segments import Segments
 
-_BLOCK_VALUES = 2**17  # a block and its transform stay in the second-level cache
 _BLOCK_SECONDS = 0.1  # short enough for Ctrl-C and for sharing the work evenly
 
 
@@ -78,7 +77,7 @@ class _Run:
 
     def chunks(self, series: np.ndarray, n: int, threads: int) -> list[np.ndarray]:
         seconds = self.job.seconds(n) + 1e-7
-        size = min(_BLOCK_VALUES / max(n, 1), _BLOCK_SECONDS / seconds)
+        size = min(self.job.block_values / max(n, 1), _BLOCK_SECONDS / seconds)
         size = max(1, int(min(size, max(len(series) / (4 * threads), 0.02 / seconds))))
         return [series[at : at + size] for at in range(0, len(series), size)]
 

@@ -145,6 +145,8 @@ class Grid:
         """The labels of grid steps, which may be absent from the data or past its end."""
         if not len(steps):
             return self.labels[:0]
+        if not self.rows:
+            return pd.Index(steps, name=self.name)
         slots = self.starts[groups] + np.minimum(steps, self.lengths[groups] - 1)
         rows = slots if self.places is None else np.searchsorted(self.places, slots, "right") - 1
         beyond = self.starts[groups] + steps - (rows if self.places is None else self.places[rows])

@@ -69,6 +69,7 @@ class Job:
     takes_constant = False
     keeps_tail = False  # leave trailing NaN in place
     minimum = 10
+    block_values = 2**17  # a block and its transform stay in the second-level cache
     doubt = ""  # the warning for series with ``_doubt``
     gap_remedy = (
         "use a method that takes gaps (auto, kalman, ss-ar, ss-ma, mss-ar, mde, mdeff), "

@@ -84,7 +84,9 @@ def windows(grid: Grid, window: Any, step: Any) -> Segments:
     return Segments(groups[ends], first[ends], ends - first[ends] + 1)
 
 
+def last_steps(grid: Grid, segments: Segments) -> np.ndarray:
+    return np.asarray(segments.start + segments.length - 1 - grid.starts[segments.group])
+
+
 def last_stamps(grid: Grid, segments: Segments) -> pd.Index:
-    return grid.stamps(
-        segments.group, segments.start + segments.length - 1 - grid.starts[segments.group]
-    )
+    return grid.stamps(segments.group, last_steps(grid, segments))

@@ -145,7 +145,12 @@ def holds_dates(column: pd.Series) -> bool:
         return True
     if is_plain(column.dtype):
         numbers = column.to_numpy()
-        return len(numbers) > 9 and looks_compact(numbers[:1])[0] and np.nanmin(numbers) < np.nanmax(numbers) and _from_compact(numbers) is not None
+        return (
+            len(numbers) > 9
+            and looks_compact(numbers[:1])[0]
+            and np.nanmin(numbers) < np.nanmax(numbers)
+            and _from_compact(numbers) is not None
+        )
     if column.dtype.kind not in "OU":
         return False
     head = column.iloc[:50].dropna()

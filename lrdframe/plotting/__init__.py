@@ -1,0 +1,1 @@
+"""Internal: matplotlib plots, imported on first use."""
