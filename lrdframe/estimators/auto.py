@@ -8,7 +8,7 @@ from lrdframe.estimators import exact, guide
 from lrdframe.estimators.base import Estimator
 from lrdframe.estimators.design import Residuals
 from lrdframe.kernels import averaging, sampler
-from lrdframe.kernels.averaging import AR_SUM, LOG_SIGMA2, LOG_WEIGHT, MODEL, MODELS, D
+from lrdframe.kernels.averaging import AR_SUM, LOG_SIGMA2, LOG_WEIGHT, MA_SUM, MODEL, MODELS, D
 from lrdframe.kernels.lanes import WIDTH
 from lrdframe.panel.schema import Fields, Status
 
@@ -59,7 +59,7 @@ class Average(Estimator):
 
     def estimate(self, series: Residuals) -> Fields:
         bands, power = guide.banded(series)
-        draws = np.empty((len(series), _DRAWS, 5))
+        draws = np.empty((len(series), _DRAWS, LOG_SIGMA2 + 1))
         sums = np.empty((len(series), _DRAWS // WIDTH, exact.sums_size(series)))
         high = min(self.high, self.limits[1] - 1e-3)
         averaging.average(
@@ -91,11 +91,12 @@ class Average(Estimator):
         fields |= dict(zip(("p", "q", "noise"), MODELS[shares.argmax(axis=1)].T, strict=True))
         fields["weight"] = shares.max(axis=1)
 
-        # Memory beyond the range shows as d against a bound, or as an AR root that stands in for it.
-        unit_root = (weights * ((draws[..., AR_SUM] > 0.98) & (d > self.limits[1] - 1))).sum(
-            axis=1
-        ) > 0.5
-        pressed = np.minimum(mean - self.low, self.high - mean) < np.minimum(1.3 * se, 0.1)
+        # Memory beyond the range shows as d against a bound, or as a unit root standing in for it.
+        above = (draws[..., AR_SUM] > 0.98) & (d + 1 > self.limits[1])
+        below = (draws[..., MA_SUM] < -0.98) & (d - 1 < self.limits[0])
+        unit_root = (weights * (above | below)).sum(axis=1) > 0.5
+        pressed = np.minimum(mean - self.low, self.high - mean) < np.minimum(1.5 * se, 0.1)
+        pressed |= self.limits[1] - mean < 0.02
         settled = 1 / (weights**2).sum(axis=1) >= _FEWEST_EFFECTIVE
         fields["status"] = np.where(
             pressed | unit_root, Status.at_bound, np.where(settled, 0, Status.not_converged)

@@ -143,6 +143,9 @@ class Residuals:
         harmonic = np.empty(len(self))
         # Gaps make neighbouring ordinates alike, and chance peaks commoner.
         periodogram.peaks(self.power(m.max()), m, (self.n / self.nobs) ** 2, harmonic)
+        # What is left at a frequency that was removed is only the error in removing it.
+        for cycle in self.design.cycles:
+            harmonic[abs(harmonic - cycle * self.n) <= 1] = 0
         return np.where(harmonic > 0, self.n / harmonic, 0.0)
 
     @functools.cached_property

@@ -27,12 +27,13 @@ MODELS = np.array([(p, q, noise) for noise in (0, 1) for q in (0, 1) for p in (0
 SCOUTS, SETTLERS = 256, 512  # draws in a round of adaptation, and in the last round
 BASE_DRAWS = 8 * SCOUTS + SETTLERS
 # What is kept of each final draw.
-D, LOG_WEIGHT, MODEL, AR_SUM, LOG_SIGMA2 = range(5)
+D, LOG_WEIGHT, MODEL, AR_SUM, MA_SUM, LOG_SIGMA2 = range(6)
 
 _QUADRATURE_STEP = 2.5  # a spectrum right to 1e-3 is far inside the sampling error
 _RICH_ORDER = 5
 _DIFFERENCE = 1e-5
 _WIDENING = 0.85  # a proposal should be a little wider than its target
+_CELLS, _FLATTENING = 128, 0.3
 _FEWEST_EFFECTIVE = 0.12
 
 
@@ -233,21 +234,29 @@ def _pool(
 
 @helper
 def _thin(pool: Floats, low: float, high: float, count: int) -> Floats:
-    """Systematic resampling along d, so that the chosen draws spread evenly over its quantiles."""
-    cells, shares = 256, pool[len(pool) - 1]
-    reached, chosen = np.zeros(cells + 1), np.zeros(count, np.int64)
-    for placing in range(2):
-        for i in range(len(shares)):
-            cell = int((pool[0, i] - low) / (high - low) * (cells - 1))
-            if placing:
-                first = int(reached[cell] + 0.5)
-                reached[cell] += shares[i] * count
-                for slot in range(first, int(clip(reached[cell] + 0.5, 0.0, float(count)))):
-                    chosen[slot] = i
-            else:
-                reached[cell + 1] += shares[i] * count
-        for cell in range(0 if placing else cells):
-            reached[cell + 1] += reached[cell]
+    """Systematic resampling along d, so that the chosen draws spread evenly over its quantiles.
+
+    The tails, where the interval ends, get more than their share. The pool's log-likelihood takes
+    the same factor, so the final weights undo it.
+    """
+    fit, shares = pool[len(pool) - 2], pool[len(pool) - 1]
+    mass, reached, chosen = np.zeros(_CELLS), np.zeros(_CELLS + 1), np.zeros(count, np.int64)
+    per_unit = (_CELLS - 1) / (high - low)
+    for i in range(len(shares)):
+        mass[int((pool[0, i] - low) * per_unit)] += shares[i]
+    for cell in range(_CELLS):
+        boost = (mass[cell] + 1e-300) ** -_FLATTENING
+        reached[cell + 1], mass[cell] = reached[cell] + mass[cell] * boost, boost
+    unit = count / reached[_CELLS]
+    for i in range(len(shares)):
+        cell = int((pool[0, i] - low) * per_unit)
+        first = int(reached[cell] * unit + 0.5)
+        reached[cell] += shares[i] * mass[cell]
+        stop = int(clip(reached[cell] * unit + 0.5, 0.0, float(count)))
+        for slot in range(first, stop):
+            chosen[slot] = i
+        if stop > first:
+            fit[i] += math.log(mass[cell])
     return chosen
 
 
@@ -292,7 +301,7 @@ def average(
                     row, source = draws[i, at + j], chosen[at + j]
                     row[D], row[MODEL] = pool[0, source], source // SETTLERS
                     row[AR_SUM] = pool[ARMA, source] + pool[ARMA + 1, source]
-                    row[LOG_SIGMA2] = lanes.lane(scale, j)
+                    row[MA_SUM], row[LOG_SIGMA2] = pool[ARMA + 2, source], lanes.lane(scale, j)
                     weight = -lanes.lane(value, j) - pool[len(theta), source]
                     row[LOG_WEIGHT] = weight if math.isfinite(weight) else -math.inf
                     top = row[LOG_WEIGHT] if row[LOG_WEIGHT] > top else top

@@ -44,32 +44,52 @@ def _whiten(e: LaneArray, theta: LaneArray, p: int, q: int) -> Lanes:
 
 
 @helper
-def _differenced(y: Floats, d: Lanes, constant: bool, nodes: Rule) -> LaneArray:
-    """(1 - L)^d (y - level), for -0.75 < d < 3.5.
-
-    y has mean zero, which is a poor level beyond d = 0.5: there the first value takes over.
-    """
+def _differenced(y: Floats, level: Lanes, slope: float, d: Lanes, nodes: Rule) -> LaneArray:
+    """(1 - L)^d (slope * y - level), for -0.75 < d < 3.5."""
     whole = lanes.splat(0.0)
     for edge in range(3):
         whole += lanes.if_less(d, edge + 0.5, 0.0, 1.0)
     b2 = 0.5 * whole * (whole - 1.0)
     b3 = b2 * (whole - 2.0) / 3.0
-    level = (1.0 - mean_share(d)) * y[0] if constant else lanes.splat(0.0)
     e, x1, x2, x3 = lanes.zeros(len(y)), lanes.splat(0.0), lanes.splat(0.0), lanes.splat(0.0)
     for t in range(len(y)):
-        x0 = y[t] - level
+        x0 = slope * y[t] - level
         e[t] = x0 - whole * x1 + b2 * x2 - b3 * x3
         x1, x2, x3 = x0, x1, x2
     recurse(e, len(e), mixture(nodes, d - whole), nodes.decay, lanes.zeros(len(nodes.decay)), False)
     return e
 
 
+@helper
+def _errors(
+    y: Floats, theta: LaneArray, p: int, q: int, constant: bool, nodes: Rule
+) -> tuple[LaneArray, Lanes]:
+    """The residuals from a past that lies at one level, and their sum of squares.
+
+    y has mean zero, which is a poor level beyond d = 0.5: there the first value takes over. A
+    persistent AR term also leaves the first value far from the mean, and that one jump would hand the
+    fit to d + 1. So with AR terms the level is fitted too (Johansen and Nielsen 2016).
+    """
+    level = (1.0 - mean_share(theta[0])) * y[0] if constant else lanes.splat(0.0)
+    e = _differenced(y, level, 1.0, theta[0], nodes)
+    squares = _whiten(e, theta, p, q)
+    if constant and p:
+        ones, cross = _differenced(y, lanes.splat(1.0), 0.0, theta[0], nodes), lanes.splat(0.0)
+        weight, squares = _whiten(ones, theta, p, q), lanes.splat(0.0)
+        for t in range(len(e)):
+            cross += e[t] * ones[t]
+        cross /= weight
+        for t in range(len(e)):
+            e[t] -= cross * ones[t]
+            squares += e[t] * e[t]
+    return e, squares
+
+
 @objective(Conditional)
 def _conditional(problem: Conditional, x: LaneArray) -> tuple[Lanes, Lanes]:
     plan = problem.plan
     theta = expand(plan, problem.series, x)
-    e = _differenced(problem.y, theta[0], problem.constant, problem.nodes)
-    squares = _whiten(e, theta, plan.p, plan.q)
+    e, squares = _errors(problem.y, theta, plan.p, plan.q, problem.constant, problem.nodes)
     return gaussian(plan.scale_rule, theta, float(len(e)), lanes.splat(0.0), squares)
 
 
@@ -89,9 +109,7 @@ def scores(y: Floats, constant: bool, nodes: Rule, plan: Plan, point: Floats, ou
         for a in range(k + 1):
             for b in range(k):
                 x[b] = lanes.with_lane(lanes.splat(point[i, b]), 1, point[i, b] + STEP * (a == b))
-            theta = expand(plan, i, x)
-            e = _differenced(y[i], theta[0], constant, nodes)
-            _whiten(e, theta, plan.p, plan.q)
+            e, _ = _errors(y[i], expand(plan, i, x), plan.p, plan.q, constant, nodes)
             for t in range(len(e)):
                 value = lanes.lane(e[t], 0)
                 out[i, a, t] = value * (value if a == k else (lanes.lane(e[t], 1) - value) / STEP)
@@ -143,7 +161,11 @@ def _approximate(problem: Approximate, x: LaneArray) -> tuple[Lanes, Lanes]:
     mean = cross / weight if problem.constant else lanes.splat(0.0)
     for t in range(n):
         e[t] -= mean * ones[t]
-    return gaussian(plan.scale_rule, theta, float(n), log_det, _whiten(e, theta, plan.p, plan.q))
+    # The first p errors lack their lags. The rest stand in for them, which keeps orders comparable.
+    squares = _whiten(e, theta, plan.p, plan.q)
+    for t in range(plan.p):
+        squares -= e[t] * e[t]
+    return gaussian(plan.scale_rule, theta, float(n), log_det, squares * (n / (n - plan.p)))
 
 
 @kernel

@@ -10,7 +10,7 @@ from lrdframe.accessors.container import Container
 from lrdframe.panel import stamps
 
 try:
-    from matplotlib import pyplot
+    from matplotlib import dates, pyplot
 except ImportError as error:
     raise ImportError("Plots need matplotlib: install lrdframe with the 'plot' extra.") from error
 
@@ -72,6 +72,8 @@ def band(ax: Any, x: Any, centre: Any, lower: Any, upper: Any, label: str, **sty
 
 def finish(ax: Any, xlabel: object, ylabel: object) -> Any:
     ax.set(xlabel=text(xlabel or ""), ylabel=text(ylabel or ""))
+    if isinstance(locator := ax.xaxis.get_major_locator(), dates.AutoDateLocator):
+        ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, tz=locator.tz))
     ax.spines[["top", "right"]].set_visible(False)
     if ax.get_legend_handles_labels()[0]:
         ax.legend(frameon=False)

@@ -141,7 +141,7 @@ class FitPlots:
         ax = panels = common.axes(ax, ncols=3, figsize=(12, 3.4), width_ratios=[2, 1.4, 1])
         if np.size(ax) == 1:
             ax.set_axis_off()
-            panels = [ax.inset_axes([0.36 * k, 0, 0.28, 1]) for k in range(3)]
+            panels = [ax.inset_axes([0, 0.78 - 0.39 * k, 1, 0.22]) for k in range(3)]
         path, lags, quantiles = np.ravel(panels)
         for i, label, curves in series:
             e = curves["resid"][: self._length(i)]

@@ -118,11 +118,23 @@ def test_variance_break():
 @pytest.mark.parametrize("d", [-0.45, 0.3, 0.6, 1.0, 1.7, 2.6])
 def test_conditional_sum_of_squares(d):
     y = lrdframe.simulate(400, d, AR, MA, seed=4).to_numpy() + 10
+
+    def residuals(x, ar):
+        return scipy.signal.lfilter(np.r_[1, -np.array(ar)], np.r_[1, MA], dense.fracdiff(x, d))
+
     share = 1 if d <= 0.5 else 0 if d >= 0.75 else (1 + np.cos(4 * np.pi * d)) / 2
-    x = dense.fracdiff(y - share * y.mean() - (1 - share) * y[0], d)
-    e = scipy.signal.lfilter(np.r_[1, -np.array(AR)], np.r_[1, MA], x)
-    assert lrdframe.estimate(y, "css", **dense.fixed(d, AR, MA))["sigma2"] == pytest.approx(
-        (e**2).mean(), rel=1e-6
+    without_ar = residuals(y - share * y.mean() - (1 - share) * y[0], ())
+    e, ones = residuals(y, AR), residuals(np.ones(400), AR)
+    for ar, expected in (((), without_ar), (AR, e - ones * (ones @ e) / (ones @ ones))):
+        ours = lrdframe.estimate(y, "css", errors="ignore", **dense.fixed(d, ar, MA))
+        assert ours["sigma2"] == pytest.approx((expected**2).mean(), rel=1e-6)
+
+
+@pytest.mark.parametrize("method", ["css", "hr", "kalman", "whittle"])
+def test_a_persistent_autoregression_is_not_taken_for_more_memory(method):
+    panel = lrdframe.simulate(2000, 0.3, [0.95], columns=60, seed=14)
+    assert panel.lrd.estimate(method, order=(1, 0), errors="ignore")["d"].mean() == pytest.approx(
+        0.3, abs=0.06
     )
 
 

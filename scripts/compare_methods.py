@@ -1,0 +1,193 @@
+"""The simulations behind docs/choosing.md: RMSE and coverage of 95% intervals, as Markdown tables.
+
+python scripts/compare_methods.py [methods] [default] [unseen] [shifts] [tests]
+"""
+
+import sys
+import zlib
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import lrdframe
+
+SERIES = 300
+NINE: dict[str, dict[str, Any]] = {
+    "white": {},
+    "AR 0.5": {"ar": [0.5]},
+    "AR 0.8": {"ar": [0.8]},
+    "AR -0.5": {"ar": [-0.5]},
+    "MA 0.5": {"ma": [0.5]},
+    "MA -0.5": {"ma": [-0.5]},
+    "ARMA -0.5, -0.4": {"ar": [-0.5], "ma": [-0.4]},
+    "AR 0.6, -0.3": {"ar": [0.6, -0.3]},
+    "noise 1.3": {"noise_var": 1.3},
+}
+HARDER: dict[str, dict[str, Any]] = {
+    "AR 0.95": {"ar": [0.95]},
+    "MA -0.9": {"ma": [-0.9]},
+    "noise 10": {"noise_var": 10.0},
+    "20% gaps": {"missing": 0.2},
+    "20% gaps, AR 0.5": {"missing": 0.2, "ar": [0.5]},
+    "shifts": {"shift_prob": 0.0075, "shift_var": 4.0},
+    "d = 0.8": {"d": 0.8},
+    "d = 1.3": {"d": 1.3},
+    "d = 1.8": {"d": 1.8},
+}
+METHODS: dict[str, tuple[str, dict[str, Any]]] = {
+    **{
+        name: (name, {})
+        for name in ("auto", "lw", "felw", "extlpw", "lwn", "lwlfc", "dfa", "kalman")
+    },
+    "kalman, bic": ("kalman", {"order": "bic", "max_order": (2, 1)}),
+}
+
+
+def draw(n: int, count: int = SERIES, **design: Any) -> pd.DataFrame:
+    return lrdframe.simulate(
+        n, columns=count, seed=zlib.crc32(repr((n, design)).encode()), **design
+    )
+
+
+def score(panel: pd.DataFrame, d: float, method: str, **options: Any) -> tuple[float, float]:
+    """Over every estimate, whatever its status. Methods without native gaps get them interpolated."""
+    if not lrdframe.methods().loc[method, "gaps"]:
+        options["missing"] = "interpolate"
+    r = panel.lrd.estimate(method, errors="ignore", **options)
+    return np.sqrt(((r["d"] - d) ** 2).mean()), ((r["ci_low"] <= d) & (d <= r["ci_high"])).mean()
+
+
+def row(*cells: Any, head: bool = False) -> None:
+    print(
+        "| " + " | ".join(f"{c:.3f}" if isinstance(c, float) else str(c) for c in cells) + " |",
+        flush=True,
+    )
+    if head:
+        print("|" + "---|" * len(cells))
+
+
+def methods() -> None:
+    row("design", *METHODS, head=True)
+    for name, design in (NINE | HARDER).items():
+        design = {"d": 0.3} | design
+        panel = draw(1000, **design)
+        row(
+            name,
+            *(
+                "{:.2f} / {:.2f}".format(*score(panel, design["d"], m, **o))
+                for m, o in METHODS.values()
+            ),
+        )
+
+
+def against_felw(label: str, n: int, designs: list[dict[str, Any]], count: int) -> None:
+    scores = np.array(
+        [[score(draw(n, count, **x), x["d"], m) for m in ("auto", "felw")] for x in designs]
+    )
+    (own, coverage), (other, theirs) = scores.mean(axis=0)
+    row(label, n, own, other, own / other, coverage, scores[:, 0, 1].min(), theirs)
+
+
+def header() -> None:
+    row(
+        "designs",
+        "n",
+        "RMSE, auto",
+        "RMSE, felw",
+        "ratio",
+        "coverage, auto",
+        "lowest",
+        "coverage, felw",
+        head=True,
+    )
+
+
+def default() -> None:
+    header()
+    for missing in (0.0, 0.2):
+        for d in (0.3, 0.8):
+            for n in (500, 1000):
+                designs = [x | {"d": d, "missing": missing} for x in NINE.values()]
+                against_felw(
+                    f"the nine, d = {d}" + ", 20% gaps" * bool(missing), n, designs, SERIES
+                )
+
+
+def unseen() -> None:
+    """Thirty designs drawn at random, a third of them outside the list of models."""
+    generator, designs = np.random.default_rng(0), []
+    for k in range(30):
+        p, q, noisy = [
+            (1, 0, 0),
+            (0, 1, 0),
+            (1, 1, 0),
+            (2, 0, 0),
+            (0, 0, 1),
+            (1, 0, 1),
+            (2, 1, 0),
+            (0, 2, 0),
+            (3, 0, 0),
+            (1, 2, 0),
+        ][k % 10]
+        ar, ma = (
+            np.poly(generator.uniform(-0.8, 0.8, size))[1:] if size else np.empty(0)
+            for size in (p, q)
+        )
+        design = {"d": generator.uniform(0.1, 1.0), "ar": (-ar).tolist(), "ma": ma.tolist()}
+        designs.append(design | {"noise_var": noisy * generator.uniform(0.3, 3)})
+    header()
+    for n in (500, 1000):
+        against_felw("thirty at random", n, designs, 150)
+
+
+def shifts() -> None:
+    row("design, n = 500", "bias, mss-ar", "RMSE, mss-ar", "coverage", "bias, lw", head=True)
+    jumps = {"shift_prob": 0.015, "shift_var": 4.0}
+    for label, design in (
+        ("d = 0.4, shifts", {"d": 0.4, **jumps}),
+        ("d = 0, shifts", {"d": 0.0, **jumps}),
+        ("d = 0.4, AR -0.3, no shifts", {"d": 0.4, "ar": [-0.3]}),
+    ):
+        panel, d = draw(500, start="zero", **design), design["d"]
+        r = panel.lrd.estimate("mss-ar", order=(len(design.get("ar", ())), 0), errors="ignore")
+        covered = ((r["ci_low"] <= d) & (d <= r["ci_high"])).mean()
+        row(
+            label,
+            r["d"].mean() - d,
+            np.sqrt(((r["d"] - d) ** 2).mean()),
+            covered,
+            panel.lrd.estimate("lw", errors="ignore")["d"].mean() - d,
+        )
+
+
+def tests() -> None:
+    jumps = {"shift_prob": 0.0075, "shift_var": 1.0}
+    designs = {
+        "white noise": {"d": 0.0}, "d = 0.1": {"d": 0.1}, "d = 0.3": {"d": 0.3}, "d = 0, AR 0.5": {"d": 0.0, "ar": [0.5]},
+        "d = 0, shifts": {"d": 0.0, **jumps}, "d = 0.3, large shifts": {"d": 0.3, **jumps, "shift_var": 9.0},
+    }  # fmt: skip
+    runs = [(name, {}, 2000) for name in ("qu", "aggregation", "split", "lo", "memory")]
+    runs += [("memory", {"shifts": True}, 200), ("shifts", {"reps": 39}, 200)]
+    row("test", *designs, "d = 0.3, then 0", head=True)
+    for name, options, count in runs:
+        panels = [draw(1000, count, **design) for design in designs.values()]
+        panels.append(
+            pd.concat([draw(500, count, d=0.3), draw(500, count, d=0.0)], ignore_index=True)
+        )
+        if name == "shifts":  # each rejection costs 39 fits
+            panels = [
+                p if label in ("white noise", "d = 0.3") else p.iloc[:, :30]
+                for label, p in zip([*designs, ""], panels, strict=True)
+            ]
+        rates = [
+            (p.lrd.test(name, errors="ignore", **options)["pvalue"] <= 0.05).mean() for p in panels
+        ]
+        row(name + ", shifts=True" * ("shifts" in options), *(f"{rate:.1%}" for rate in rates))
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (methods, default, unseen, shifts, tests)}
+    for name in sys.argv[1:] or parts:
+        parts[name]()
+        print()
