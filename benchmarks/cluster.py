@@ -48,7 +48,8 @@ def measure(path: str, method: str) -> None:
         result, seconds = running.result(), time.perf_counter() - start
         restarted = len(before - set(client.scheduler_info()["workers"]))
     print(
-        f"{method} on {array.shape}, {array.nbytes / 1e9:.2f} GB: {seconds:.0f} s, peak {peak / 1e6:.0f} MB a "
+        f"{method} on {array.shape}, {array.nbytes / 1e9:.2f} GB: {seconds:.0f} s, peak "
+        f"{peak / 1e6:.0f} MB a "
         f"worker, {restarted} restarted, {float((result['status'] == 0).mean()):.1%} ok, "
         f"mean d {float(result['d'].mean()):.4f}"
     )

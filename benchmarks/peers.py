@@ -69,7 +69,8 @@ def fracdiff(panel: pd.DataFrame, order: int, count: int = 300) -> float:
     with tempfile.TemporaryDirectory() as folder:
         panel.iloc[:, :count].to_csv(Path(folder) / "y.csv", index=False)
         script = (
-            f'y <- as.matrix(read.csv("y.csv")); cat(min(replicate(4, system.time(for (j in 1:{count}) '
+            f'y <- as.matrix(read.csv("y.csv")); '
+            f"cat(min(replicate(4, system.time(for (j in 1:{count}) "
             f"suppressWarnings(fracdiff::fracdiff(y[, j], nar={order}, nma={order})))[[3]])))"
         )
         done = subprocess.run(

@@ -6,10 +6,6 @@ Needs the dev extra, and for two rows R with fracdiff. Run it on an idle machine
 """
 
 import os
-
-for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
-    os.environ[variable] = "1"
-
 import subprocess
 import sys
 import tempfile
@@ -21,6 +17,7 @@ import peers
 import scipy.fft
 import xarray as xr
 from peers import best_of
+from threadpoolctl import threadpool_limits
 
 import lrdframe
 
@@ -48,7 +45,8 @@ def show(work: str, own: float, other: float, target: float, faster: bool = True
     )
     sense = "faster, at least" if faster else "the time, at most"
     print(
-        f"{work:<52}{1e3 * own:>11.4f}{1e3 * other:>11.4f} ms {ratio:>8.2f}x {sense} {target:g}: {verdict}",
+        f"{work:<52}{1e3 * own:>11.4f}{1e3 * other:>11.4f} ms {ratio:>8.2f}x {sense} {target:g}: "
+        f"{verdict}",
         flush=True,
     )
 
@@ -165,5 +163,6 @@ def costs() -> None:
 
 if __name__ == "__main__":
     parts = {"peers": against_peers, "start": start_up, "scale": at_scale, "costs": costs}
+    threadpool_limits(1)
     for part in sys.argv[1:] or parts:
         parts[part]()

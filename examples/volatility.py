@@ -1,4 +1,4 @@
-"""Long-memory stochastic volatility in daily S&P 500 returns. Needs the arch package for the data."""
+"""Long-memory stochastic volatility in daily S&P 500 returns. Needs arch for the data."""
 
 import numpy as np
 from arch.data import sp500

@@ -1,7 +1,7 @@
 """From a zarr store to maps of d and of trend significance, on a local cluster.
 
-The store is simulated: memory grows towards the equator, only the east warms, and a block of cells is
-masked. It is chunked along time, as climate archives are.
+The store is simulated: memory grows towards the equator, only the east warms, and a block of cells
+is masked. It is chunked along time, as climate archives are.
 """
 
 import tempfile
@@ -42,7 +42,8 @@ def main() -> None:
     t = (result["trend"] / result["se_trend"]).rename("trend / its standard error")
     significant = (abs(t) > 1.96).where(t.notnull())
     print(
-        f"Significant trends: {significant.sel(lon=slice(180, None)).mean():.0%} of the warming cells,"
+        f"Significant trends: {significant.sel(lon=slice(180, None)).mean():.0%} of the warming "
+        "cells,"
     )
     print(f"{significant.sel(lon=slice(179)).mean():.0%} of the others.")
     _, (left, right) = pyplot.subplots(1, 2, figsize=(12, 3.6), layout="constrained")

@@ -4,10 +4,36 @@ from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, Literal, TypedDict
 
 MethodName = Literal[
-    "auto", "gph", "lpe", "lw", "gse", "elw", "felw", "lpw", "extlw", "extlpw", "lwn", "clw", "mgse",
-    "nlpe", "alpe", "lwlfc", "dfa", "rs", "kalman", "ss-ar", "ss-ma", "mss-ar", "whittle", "css",
-    "beran", "hr", "lwtse", "mde", "mdeff",
-]  # fmt: skip
+    "auto",
+    "gph",
+    "lpe",
+    "lw",
+    "gse",
+    "elw",
+    "felw",
+    "lpw",
+    "extlw",
+    "extlpw",
+    "lwn",
+    "clw",
+    "mgse",
+    "nlpe",
+    "alpe",
+    "lwlfc",
+    "dfa",
+    "rs",
+    "kalman",
+    "ss-ar",
+    "ss-ma",
+    "mss-ar",
+    "whittle",
+    "css",
+    "beran",
+    "hr",
+    "lwtse",
+    "mde",
+    "mdeff",
+]
 TestName = Literal["qu", "aggregation", "split", "lo", "memory", "shifts"]
 
 

@@ -1,7 +1,7 @@
 """Internal home of ``simulate`` and ``acvf``."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -162,7 +162,7 @@ def simulate(
         raise ValueError("Level shifts need both shift_prob and shift_var.")
     if dof is not None and checks.number("dof", dof) <= 2:
         raise ValueError(f"dof must be above 2, or the innovations have no variance; not {dof!r}.")
-    names = pd.Index(columns) if np.ndim(columns) == 1 else None
+    names = pd.Index(columns) if isinstance(columns, Iterable) else None
     count = (
         len(names)
         if names is not None

@@ -65,10 +65,10 @@ def optimal_bandwidth(
 ) -> float:
     """The number of frequencies that minimises the asymptotic mean squared error for a known model.
 
-    ``noise_ratio`` is the noise spectrum over that of the signal's short-run part at frequency zero.
-    Without noise the formula is Henry's (2001), or Andrews and Sun's (2004) with a polynomial; with
-    noise, and for the noise family, it is Arteche's (2005). The result is at most n/2 - 1 and is not
-    rounded: pass ``int(m)`` as a bandwidth.
+    ``noise_ratio`` is the noise spectrum over that of the signal's short-run part at frequency
+    zero. Without noise the formula is Henry's (2001), or Andrews and Sun's (2004) with a
+    polynomial; with noise, and for the noise family, it is Arteche's (2005). The result is at most
+    n/2 - 1 and is not rounded: pass ``int(m)`` as a bandwidth.
 
     >>> round(optimal_bandwidth("lw", 1000, d=0.3, ar=[0.5]))
     61

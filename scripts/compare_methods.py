@@ -51,7 +51,7 @@ def draw(n: int, count: int = SERIES, **design: Any) -> pd.DataFrame:
 
 
 def score(panel: pd.DataFrame, d: float, method: str, **options: Any) -> tuple[float, float]:
-    """Over every estimate, whatever its status. Methods without native gaps get them interpolated."""
+    """Over every estimate, whatever its status. Gaps are interpolated where they must be."""
     if not lrdframe.methods().loc[method, "gaps"]:
         options["missing"] = "interpolate"
     r = panel.lrd.estimate(method, errors="ignore", **options)
@@ -164,9 +164,13 @@ def shifts() -> None:
 def tests() -> None:
     jumps = {"shift_prob": 0.0075, "shift_var": 1.0}
     designs = {
-        "white noise": {"d": 0.0}, "d = 0.1": {"d": 0.1}, "d = 0.3": {"d": 0.3}, "d = 0, AR 0.5": {"d": 0.0, "ar": [0.5]},
-        "d = 0, shifts": {"d": 0.0, **jumps}, "d = 0.3, large shifts": {"d": 0.3, **jumps, "shift_var": 9.0},
-    }  # fmt: skip
+        "white noise": {"d": 0.0},
+        "d = 0.1": {"d": 0.1},
+        "d = 0.3": {"d": 0.3},
+        "d = 0, AR 0.5": {"d": 0.0, "ar": [0.5]},
+        "d = 0, shifts": {"d": 0.0, **jumps},
+        "d = 0.3, large shifts": {"d": 0.3, **jumps, "shift_var": 9.0},
+    }
     runs = [(name, {}, 2000) for name in ("qu", "aggregation", "split", "lo", "memory")]
     runs += [("memory", {"shifts": True}, 200), ("shifts", {"reps": 39}, 200)]
     row("test", *designs, "d = 0.3, then 0", head=True)

@@ -8,7 +8,9 @@ import lrdframe
 
 
 def covariance(n, d, ar=(), ma=(), noise=0.0):
-    """At unit innovation variance. For d >= 0.5 the differences are summed from a first value of variance 1."""
+    """At unit innovation variance. For d >= 0.5 the differences are summed from a first value of
+    variance 1.
+    """
     if d < 0.5:
         signal = scipy.linalg.toeplitz(lrdframe.acvf(d, n - 1, ar, ma))
     else:
@@ -34,7 +36,9 @@ def likelihood(y, x, cov, restricted=True):
 
 
 def krige(y, x, signal, noise):
-    """The mean and variance of regression + signal at every step, with flat priors on the coefficients."""
+    """The mean and variance of regression + signal at every step, with flat priors on the
+    coefficients.
+    """
     seen = ~np.isnan(y)
     root = scipy.linalg.cholesky(
         signal[np.ix_(seen, seen)] + noise * np.eye(seen.sum()), lower=True

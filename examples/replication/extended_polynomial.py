@@ -1,4 +1,4 @@
-"""Tables 1 to 5 of the extended local polynomial Whittle paper: n = 512, d searched in (-1.5, 3.5)."""
+"""Tables 1 to 5 of the extended local polynomial Whittle paper: n = 512, -1.5 < d < 3.5."""
 
 from typing import Any
 

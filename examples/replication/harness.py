@@ -46,7 +46,9 @@ def compare(
     slow: tuple[str, ...] = (),
     formula: Formula | None = None,
 ) -> pd.DataFrame:
-    """Every cell, or those that match the query ``only``. ``formula`` gives standard errors in theory."""
+    """Every cell, or those that match the query ``only``. ``formula`` gives standard errors in
+    theory.
+    """
     table = pd.read_csv(Path(__file__).parent / "published" / f"{paper}.csv")
     keys = list(table.columns[: table.columns.get_loc("statistic")])
     cells = table.melt([*keys, "statistic"], var_name="estimator", value_name="published").dropna(

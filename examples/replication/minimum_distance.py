@@ -1,7 +1,7 @@
 """Tables 1 to 7 and 10 of Zevallos and Palma (2013).
 
-Their simulations keep d below 0.5, and R's fracdiff also keeps it above 0. Their "Kalman" is Chan and
-Palma's truncated moving average, whose length they do not give.
+Their simulations keep d below 0.5, and R's fracdiff also keeps it above 0. Their "Kalman" is Chan
+and Palma's truncated moving average, whose length they do not give.
 """
 
 from typing import Any

@@ -1,4 +1,4 @@
-"""``.lrd``: the verbs, as every container shows them. Importing this loads neither numba nor scipy."""
+"""``.lrd``: the verbs of every container. Importing this loads neither numba nor scipy."""
 
 from __future__ import annotations
 
@@ -33,8 +33,8 @@ class Accessor:
     """Long-memory tools for a Series, DataFrame, DataArray or Dataset.
 
     The model is phi(L) (1 - L)^d (y - regression) = theta(L) e, with phi(L) = 1 - ar1 L - ... and
-    theta(L) = 1 + ma1 L + ... Every verb takes ``time`` or ``dim`` (the time axis), ``by`` (the keys
-    of long data), ``freq``, ``errors``, ``n_jobs`` and ``progress``. An absent row is a gap.
+    theta(L) = 1 + ma1 L + ... Every verb takes ``time`` or ``dim`` (the time axis), ``by`` (the
+    keys of long data), ``freq``, ``errors``, ``n_jobs`` and ``progress``. An absent row is a gap.
     """
 
     def __init__(self, obj: Any) -> None:
@@ -48,11 +48,12 @@ class Accessor:
     ) -> Any:
         """Estimate the memory parameter d of each series, with an interval.
 
-        ``lrdframe.methods()`` lists the methods and their own options. All take ``bounds``, ``trend``,
-        ``season``, ``exog``, ``level`` and ``missing``; ``window`` and ``step`` make the estimate roll.
+        ``lrdframe.methods()`` lists the methods and their own options. All take ``bounds``,
+        ``trend``, ``season``, ``exog``, ``level`` and ``missing``; ``window`` and ``step`` make the
+        estimate roll.
 
-        Returns ``d, se, ci_low, ci_high, nobs, n_missing, status``, then the method's own fields: as a
-        Series for one series, a row a series for a frame, and a Dataset for xarray.
+        Returns ``d, se, ci_low, ci_high, nobs, n_missing, status``, then the method's own fields:
+        as a Series for one series, a row a series for a frame, and a Dataset for xarray.
 
         >>> import lrdframe
         >>> nile = lrdframe.datasets.load("nile_flow")
@@ -77,7 +78,8 @@ class Accessor:
     ) -> Any:
         """Estimates at many bandwidths, by default 40 from n^0.4 to n^0.8.
 
-        A stable stretch speaks for long memory; a fall with the bandwidth, for noise or level shifts.
+        A stable stretch speaks for long memory; a fall with the bandwidth, for noise or level
+        shifts.
         """
         return self._apply("sweep", methods, bandwidths, options=options)
 
@@ -90,13 +92,14 @@ class Accessor:
     ) -> Any:
         """The Hurst exponent ``H`` with its interval.
 
-        For ``kind="increments"`` (returns, flows) H = d + 1/2; for ``"levels"`` (prices, running sums)
-        H = d - 1/2. An H outside (0, 1) warns that the other kind was probably meant.
+        For ``kind="increments"`` (returns, flows) H = d + 1/2; for ``"levels"`` (prices, running
+        sums) H = d - 1/2. An H outside (0, 1) warns that the other kind was probably meant.
         """
         return self._apply("hurst", method, kind, options=options)
 
     def test(self, name: TestName | str, **options: Unpack[TestOptions]) -> Any:
-        """A test, giving ``statistic`` and ``pvalue``. The null hypotheses, also in ``attrs["null"]``:
+        """A test, giving ``statistic`` and ``pvalue``. The null hypotheses, also in
+        ``attrs["null"]``:
 
         - ``"qu"``: stationary long memory, without level shifts or a smooth trend.
         - ``"aggregation"``: the same d at each of the ``levels`` of temporal aggregation.
@@ -118,7 +121,8 @@ class Accessor:
         return self._apply("acf", nlags, options=options)
 
     def irf(self, h: int, **options: Unpack[SieveOptions]) -> Any:
-        """Impulse responses at horizons 0 to ``h`` from a long autoregression (Baillie and Kapetanios).
+        """Impulse responses at horizons 0 to ``h`` from a long autoregression (Baillie and
+        Kapetanios).
 
         It needs no model and holds for non-stationary d. ``lags`` is floor((ln n)^2) by default, or
         ``"aic"`` or ``"bic"`` up to that. Returns ``mean, se, lower, upper``.
@@ -133,10 +137,11 @@ class Accessor:
         missing: Literal["drop", "ffill"] | None = None,
         **options: Unpack[DataOptions],
     ) -> Any:
-        """Apply (1 - L)^d, taking the values before a series begins as zero. The mean is not removed.
+        """Apply (1 - L)^d, taking the values before a series begins as zero. The mean is not
+        removed.
 
-        ``d`` is a number, or one for each series, such as ``df.lrd.estimate()["d"]``. With ``window``
-        only that many weights are used, and the first ``window - 1`` results are NaN.
+        ``d`` is a number, or one for each series, such as ``df.lrd.estimate()["d"]``. With
+        ``window`` only that many weights are used, and the first ``window - 1`` results are NaN.
         """
         return self._apply(
             "fractional", d, False, options={**options, "window": window, "missing": missing}
@@ -167,9 +172,10 @@ class Accessor:
     ) -> Any:
         """The log of squared demeaned returns: log volatility plus noise.
 
-        With ``zeros="floor"`` a return equal to the mean gets the smallest other square. ``"nan"`` makes
-        gaps of those and of returns that are exactly zero, such as stale prices. ``"offset"`` is
-        Fuller's log(x^2 + c) - c / (x^2 + c), with c 2% of the variance, which tames near-zeros too.
+        With ``zeros="floor"`` a return equal to the mean gets the smallest other square. ``"nan"``
+        makes gaps of those and of returns that are exactly zero, such as stale prices. ``"offset"``
+        is Fuller's log(x^2 + c) - c / (x^2 + c), with c 2% of the variance, which tames near-zeros
+        too.
         """
         return self._apply("log_squared", zeros, options=options)
 

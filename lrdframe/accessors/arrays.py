@@ -132,7 +132,8 @@ class Arrays(Container):
         names = [n for n, v in dataset.data_vars.items() if self.dim in v.dims and n not in bounds]
         if not names or "variable" in dataset.dims:
             raise DataError(
-                f"The Dataset needs variables along {self.dim!r}, and no dimension named 'variable'."
+                f"The Dataset needs variables along {self.dim!r}, and no dimension named "
+                "'variable'."
             )
         odd = {
             name: dataset[name].astype(object)
@@ -197,7 +198,7 @@ class Arrays(Container):
         self, fields: Fields, axes: Mapping[Hashable, Any], attrs: Mapping[str, str]
     ) -> xr.Dataset:
         """``axes`` are the dimensions that follow those of the series, with their coordinates."""
-        coords = self.array.coords.to_dataset().drop_dims(self.dim, errors="ignore").coords
+        coords = self.array.coords.to_dataset().drop_dims([self.dim], errors="ignore").coords
         if self.rolling:
             axes = {self.dim: segments.last_stamps(self.grid, self.segments), **axes}
         dims = (*self.array.dims[:-1], *axes)

@@ -55,7 +55,8 @@ def _run_chunk(
 
 
 def _whole_series(data: Any, values_per_series: int) -> Any:
-    """Put time in one chunk, and cut the other axes, first to last, to fit dask's ``array.chunk-size``.
+    """Put time in one chunk, and cut the other axes, first to last, to fit dask's
+    ``array.chunk-size``.
 
     Chunks that already fit are kept, so that data chunked by series never move.
     """
@@ -84,9 +85,17 @@ def lazily(task: Task, data: Any, extra: Any, threads: int, errors: str) -> Any:
     if extra is not None:
         extra = da.asarray(extra).rechunk((*data.chunks[:-1], -1))
     return da.blockwise(
-        _run_chunk, (*lead, *new),
-        data, (*lead, "time"),
-        extra, None if extra is None else (*lead, "extra"),
-        task=dask.delayed(task, traverse=False), threads=threads, errors=errors,
-        new_axes=new, concatenate=True, token=f"lrd-{task.job.name}", meta=np.empty((0,) * (len(lead) + len(new))),
-    )  # fmt: skip
+        _run_chunk,
+        (*lead, *new),
+        data,
+        (*lead, "time"),
+        extra,
+        None if extra is None else (*lead, "extra"),
+        task=dask.delayed(task, traverse=False),
+        threads=threads,
+        errors=errors,
+        new_axes=new,
+        concatenate=True,
+        token=f"lrd-{task.job.name}",
+        meta=np.empty((0,) * (len(lead) + len(new))),
+    )

@@ -78,7 +78,9 @@ class Container(ABC):
         self.mark: np.ndarray | None = None
 
     def set_exog(self, frame: pd.DataFrame, needed: Callable[[], np.ndarray]) -> None:
-        """``frame`` has the container's rows; ``needed`` says at which of them a series is observed."""
+        """``frame`` has the container's rows; ``needed`` says at which of them a series is
+        observed.
+        """
         self.exog_names = tuple(map(str, frame.columns))
         if len(set(self.exog_names)) < len(self.exog_names):
             raise DataError(
@@ -119,7 +121,9 @@ class Container(ABC):
         self.set_mark(present)
 
     def extent(self, options: Mapping[str, Any]) -> int:
-        """The length that sets an axis of frequencies or lags: a lone series' own, else the longest span."""
+        """The length that sets an axis of frequencies or lags: a lone series' own, else the longest
+        span.
+        """
         if not self.single or not len(slots := self.observed_slots()):
             return self.longest
         return len(slots) if options.get("missing") == "drop" else int(slots[-1] - slots[0] + 1)
@@ -201,13 +205,15 @@ class Container(ABC):
         ):
             if not frame.index.is_unique or not wanted.isin(frame.index).all():
                 raise DataError(
-                    f"The future exog {checks.listing(self.exog_names)} must have the stamps of the "
+                    f"The future exog {checks.listing(self.exog_names)} must have the stamps of "
+                    "the "
                     f"forecast, {wanted[0]} to {wanted[-1]}, or be a plain array."
                 )
             frame = frame.loc[wanted]
         if len(frame) != h:
             raise DataError(
-                f"The future exog {checks.listing(self.exog_names)} has {len(frame)} rows, not h={h}."
+                f"The future exog {checks.listing(self.exog_names)} has {len(frame)} rows, not "
+                f"h={h}."
             )
         return self._future_columns(frame)[None]
 
@@ -222,7 +228,8 @@ def unlabelled_exog(exog: Any, rows: int) -> pd.DataFrame:
         frame.columns = pd.Index([f"x{i + 1}" for i in range(frame.shape[1])])
     if len(frame) != rows:
         raise DataError(
-            f"The exog {checks.listing(frame.columns)} has {len(frame):,} rows, and the data {rows:,}."
+            f"The exog {checks.listing(frame.columns)} has {len(frame):,} rows, and the data "
+            f"{rows:,}."
         )
     return frame
 
@@ -240,5 +247,6 @@ def align_exog(exog: pd.Series | pd.DataFrame, index: pd.Index) -> pd.DataFrame:
         return frame.reindex(index)
     except (TypeError, ValueError) as error:
         raise DataError(
-            f"The exog {checks.listing(frame.columns)} cannot be aligned with the data's index: {error}"
+            f"The exog {checks.listing(frame.columns)} cannot be aligned with the data's index: "
+            f"{error}"
         ) from None

@@ -44,7 +44,8 @@ def lookup(frame: pd.DataFrame, name: Any, argument: str) -> pd.Index:
     known = [*(n for n in frame.index.names if n is not None), *frame.columns[:20]]
     shown = repr(name) if is_name(name) else f"a {type(name).__name__}"
     raise DataError(
-        f"{argument} must name a column or index level, and {shown} does not. There are {checks.listing(known)}."
+        f"{argument} must name a column or index level, and {shown} does not. There are "
+        f"{checks.listing(known)}."
     )
 
 
@@ -56,7 +57,8 @@ def find_time(frame: pd.DataFrame, name: Any, keys: list[Any]) -> tuple[pd.Index
     levels = [i for i, level in enumerate(index.names) if level is None or level not in keys]
     if len(levels) > 1:
         raise TimeAxisError(
-            f"The index has the levels {checks.listing(index.names)}. Name the one that is time with "
+            f"The index has the levels {checks.listing(index.names)}. Name the one that is time "
+            "with "
             "time=, and those that tell the series apart with by=."
         )
     labels = index.get_level_values(levels[0]) if levels else pd.RangeIndex(len(frame))
@@ -94,7 +96,8 @@ def _factorize(labels: pd.Index) -> tuple[np.ndarray, pd.Index]:
 
 def find_groups(frame: pd.DataFrame, keys: list[Any]) -> tuple[np.ndarray, list[pd.Index]]:
     """Each row's group, and for each key its value in every group."""
-    groups, values = np.empty(0, np.int64), []
+    groups = np.empty(0, np.int64)
+    values: list[pd.Index] = []
     for key in keys:
         codes, distinct = _factorize(lookup(frame, key, "by"))
         if values:

@@ -43,7 +43,7 @@ def _joined(levels: list[pd.Index]) -> pd.Index:
 
 
 def _with_history(obj: Any, history: Any) -> Any:
-    """The past, then the series. Where only one of them has time stamps, the order of rows counts."""
+    """The past, then the series. If only one has time stamps, the order of rows counts."""
     if isinstance(history, np.ndarray | list | tuple):
         history = (
             pd.Series(history) if obj.ndim == 1 else pd.DataFrame(history, columns=obj.columns)
@@ -99,7 +99,8 @@ class Frames(Container):
         self.variables = data.columns
         if len(frame) and not data.shape[1]:
             raise DataError(
-                "The frame has no column to estimate on. If it came from a file, check sep in pd.read_csv."
+                "The frame has no column to estimate on. If it came from a file, check sep in "
+                "pd.read_csv."
             )
         rows, self.text = as_rows(data)
         if regressors:
@@ -174,7 +175,8 @@ class Frames(Container):
             return given.to_numpy()[:, None]
         if len(lacking := wanted[~wanted.isin(given.index)]) or not given.index.is_unique:
             raise DataError(
-                f"{name} needs one value for each series. It lacks {checks.listing(lacking[:5]) or 'unique labels'}."
+                f"{name} needs one value for each series. It lacks "
+                f"{checks.listing(lacking[:5]) or 'unique labels'}."
             )
         return given.reindex(wanted).to_numpy()[:, None]
 
@@ -263,7 +265,8 @@ class Frames(Container):
                 return super()._future_values(frame, h)
             if len(frame) != h:
                 raise DataError(
-                    f"The future exog needs h={h} rows, or the keys {checks.listing(names)} and {h} rows a group."
+                    f"The future exog needs h={h} rows, or the keys {checks.listing(names)} and "
+                    f"{h} rows a group."
                 )
             return self._future_columns(frame)[None]
         groups = pd.MultiIndex.from_arrays(self.keys).get_indexer(

@@ -65,7 +65,8 @@ def _whole_series(obj: Any, verb: str, options: dict[str, Any]) -> list[Any]:
     if keys:
         if time is None:
             raise ValueError(
-                "On a dask frame by= needs time=, because the shuffle changes the order of the rows."
+                "On a dask frame by= needs time=, because the shuffle changes the order of the "
+                "rows."
             )
         if exog is not None and not all(
             isinstance(name, str) for name in frame_layout.as_names(exog)
@@ -100,7 +101,9 @@ def _whole_series(obj: Any, verb: str, options: dict[str, Any]) -> list[Any]:
 
 
 class LazyFit:
-    """A fit on a dask frame. It has the tables of ``Fit``, each a lazy frame; ``compute()`` gives the fits."""
+    """A fit on a dask frame. It has the tables of ``Fit``, each a lazy frame; ``compute()`` gives
+    the fits.
+    """
 
     def __init__(self, parts: list[Any], blank: Any) -> None:
         self._parts, self._blank = parts, blank
@@ -137,7 +140,8 @@ class DaskAccessor(Accessor):
         options = {"n_jobs": 1, **options, "progress": False}
         if options.get("by") is not None and verb in _DATA_DEPENDENT and args[-1] is None:
             raise ValueError(
-                f"On a long dask frame {verb} needs {_DATA_DEPENDENT[verb]}, or the default would vary by partition."
+                f"On a long dask frame {verb} needs {_DATA_DEPENDENT[verb]}, or the default would "
+                "vary by partition."
             )
         collections = _whole_series(self._obj, verb, options)
         one = self._obj.ndim == 1 and options.get("by") is None and options.get("window") is None

@@ -43,7 +43,7 @@ def available() -> _pd.DataFrame:
 
 
 def load(name: str) -> _Any:
-    """A Series, or a DataFrame for ``us_macro`` and ``nyc_weather``. Its ``attrs`` hold the credit."""
+    """A Series, or a DataFrame for ``us_macro`` and ``nyc_weather``. ``attrs`` has the credit."""
     name = _checks.choice("dataset", name, _CATALOGUE)
     data: _Any
     if name == "us_core_inflation":

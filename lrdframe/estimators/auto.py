@@ -18,7 +18,7 @@ _FEWEST_EFFECTIVE = 20
 
 @functools.cache
 def _base_draws() -> np.ndarray:
-    """Multivariate t points from a Kronecker sequence, which fills space more evenly than chance."""
+    """Multivariate t points from a Kronecker sequence, which fills space evenly."""
     from scipy import special
 
     roots = np.sqrt([2.0, 3.0, 5.0, 7.0, 11.0, 13.0])[:, None]

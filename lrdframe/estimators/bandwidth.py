@@ -65,8 +65,8 @@ def fitting_noise(n: int, d: Any, curvature: Any, relative_variance: float) -> A
 def from_curvature(series: Residuals, degree: int, relative_variance: float) -> np.ndarray:
     """The plug-in for ``smooth``, with the curvature from a polynomial of one degree more.
 
-    As in Henry (2001) the pilot starts at n^0.8 and is iterated. The curvature's square is raised by
-    its variance, or an estimate near zero would ask for every frequency.
+    As in Henry (2001) the pilot starts at n^0.8 and is iterated. The curvature's square is raised
+    by its variance, or an estimate near zero would ask for every frequency.
     """
     power = 2 * degree + 2
     widest = min(int(series.n ** (2 * power / (2 * power + 1))), series.n // 2)

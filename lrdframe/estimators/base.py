@@ -96,7 +96,8 @@ class Estimator(Detrending):
         for name in exog:
             if self.fields.count(name) > 1 or name.startswith("_"):
                 raise ValueError(
-                    f"The exog column {name!r} has the name of a result field, or starts with '_'. Rename it."
+                    f"The exog column {name!r} has the name of a result field, or starts with "
+                    "'_'. Rename it."
                 )
 
     def _set_bounds(self, bounds: Any) -> None:
@@ -106,7 +107,8 @@ class Estimator(Detrending):
             len(pair) == 2 and all(map(checks.is_number, pair)) and low <= pair[0] < pair[1] <= high
         ):
             raise ValueError(
-                f"bounds must be (low, high) with {low:g} <= low < high <= {high:g} for {self.name} "
+                f"bounds must be (low, high) with {low:g} <= low < high <= {high:g} for "
+                f"{self.name} "
                 f"with these options, not {bounds!r}."
             )
         self.low, self.high = float(pair[0]), float(pair[1])

@@ -42,7 +42,7 @@ def _cycles(season: Any, harmonics: Any) -> list[float]:
 
 
 class Design:
-    """Trend terms, seasonal harmonics, then exog. Time counts 1, 2, ... from a series' first value."""
+    """Trend terms, seasonal harmonics, then exog. Time is 1 at a series' first value."""
 
     def __init__(self, options: Mapping[str, Any], exog: tuple[str, ...]) -> None:
         self.trend = _TRENDS[checks.choice("trend", options["trend"], _TRENDS)]

@@ -33,7 +33,8 @@ def asymptotic_covariance(
     lags: int,
     odds: np.ndarray,
 ) -> np.ndarray:
-    """n times the covariance of the estimate x: (D' V^-1 D)^-1, and a sandwich where there are gaps.
+    """n times the covariance of the estimate x: (D' V^-1 D)^-1, and a sandwich where there are
+    gaps.
 
     With gaps at random, at ``odds`` against observed values, two products in the sample
     autocorrelations go missing together when they share a value. That adds

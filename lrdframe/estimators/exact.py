@@ -20,7 +20,7 @@ def sums_size(series: Residuals) -> int:
 def generalised(
     series: Residuals, sums: np.ndarray, sigma2: np.ndarray, d: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The named GLS coefficients and their covariance, from the filter's sums: series x draw x ..."""
+    """The named GLS coefficients and their covariance. Arrays are series x draw x ..."""
     first = int(series.design.constant)
     k = series.design.size - first
     means, products = (

@@ -32,8 +32,8 @@ def under_model(
 ) -> tuple[np.ndarray, np.ndarray]:
     """The named coefficients and their covariance.
 
-    A slope's weights sum to zero, so for 0.5 <= d < 1.5 it is a sum over the stationary differences.
-    The constant then estimates nothing, and is NaN.
+    A slope's weights sum to zero, so for 0.5 <= d < 1.5 it is a sum over the stationary
+    differences. The constant then estimates nothing, and is NaN.
     """
     named, constant = series.design.named, series.design.constant
     to_terms = series.to_terms[:, named]

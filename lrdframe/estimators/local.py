@@ -81,7 +81,8 @@ class Local(Estimator):
         ):
             raise ValueError(
                 f"bandwidth={bandwidth!r} means {self.size(bandwidth, longest)} frequencies. With "
-                f"{longest:,} values, {self.name} allows {self.smallest} to {(longest - self.lost) // 2:,}."
+                f"{longest:,} values, {self.name} allows {self.smallest} to "
+                f"{(longest - self.lost) // 2:,}."
             )
 
     def check(self, longest: int, exog: np.ndarray) -> None:
@@ -185,7 +186,7 @@ def ordinates(y: np.ndarray, m: int) -> np.ndarray:
 
 
 def hurvich_chen(series: Residuals, m: np.ndarray, low: float, high: float) -> np.ndarray:
-    """Local Whittle on the differences under a complex taper, which centres ordinate j at j + 1/2."""
+    """Local Whittle on differences under a complex taper, which moves ordinate j to j + 1/2."""
     # The taper 1 - exp(-2 pi i (t + 1/2) / n) takes from each coefficient a turn of the next one.
     n, transform = series.n - 1, scipy.fft.rfft(np.diff(series.y))
     mirrored = transform[:, n - transform.shape[1], None].conj()
@@ -215,7 +216,8 @@ class LocalWhittle(Local):
             return np.asarray(
                 series.y * (1 - np.cos(2 * np.pi * np.arange(1, series.n + 1) / series.n))
             )
-        # A box of n / p values convolved with itself p times, which vanishes at every p-th harmonic.
+        # A box of n / p values convolved with itself p times, which vanishes at every p-th
+        # harmonic.
         box = series.n // self.spacing
         n = box * self.spacing
         taper = scipy.fft.irfft(scipy.fft.rfft(np.ones(box) / box, n) ** self.spacing, n)
@@ -254,7 +256,8 @@ class Polynomial(Local):
 
 
 class Extended(Polynomial):
-    """For d in [p - 1/2, p + 1/2), the periodogram of the p-th difference over |1 - e^(i lambda)|^2p.
+    """For d in [p - 1/2, p + 1/2), the periodogram of the p-th difference over |1 - e^(i
+    lambda)|^2p.
 
     The objective jumps between those intervals, so each is minimised on its own. The first values
     are pre-sample for every p alike.

@@ -88,7 +88,7 @@ class Maxima:
 
 
 def _scatter(space: Space, d: np.ndarray) -> np.ndarray:
-    """Starts spread over the first AR and MA terms and the noise, each with the d that offsets it."""
+    """Starts spread over the first AR and MA terms and the noise, each with a d to match."""
     free, neutral, starts = space.free, space.neutral(), []
     ar, ma = (
         place if order and not any(name.startswith(prefix) for name in space.fixed) else None
@@ -150,7 +150,8 @@ def covariance(maxima: Maxima) -> np.ndarray:
     """The inverse Hessian at the chosen maximum, with NaN for what it does not determine.
 
     Where the whole matrix is not positive definite, nuisance parameters are taken as known: first
-    those on a bound, then the variances of noise and shifts, which vanish together with their effect.
+    those on a bound, then the variances of noise and shifts, which vanish together with their
+    effect.
     """
     plan, x, hessian = maxima.plan, maxima.best(maxima.x), maxima.best(maxima.hessian)
     on_bound = ((x <= plan.low) | (x >= plan.high)) & (plan.free > 0)

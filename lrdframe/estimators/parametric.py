@@ -254,5 +254,6 @@ class Parametric(Estimator):
                     >= best.get(self.criterion, np.nan)
                 )
                 for name, value in fields.items():
-                    best.setdefault(name, value.copy())[better] = value[better]
+                    best[name] = best[name] if name in best else value.copy()
+                    best[name][better] = value[better]
         return best

@@ -77,7 +77,9 @@ class Perturbed(Local):
     def _finite_variance(
         self, n: int, ordinates: np.ndarray, m: np.ndarray, point: np.ndarray
     ) -> np.ndarray:
-        """From the information in the log spectrum's gradient; the regressions prefer their Hessian."""
+        """From the information in the log spectrum's gradient; the regressions prefer their
+        Hessian.
+        """
         j = np.arange(1, ordinates.shape[1] + 1)
         logs, used = log_frequencies(n, len(j)), j <= m[:, None]
         d = point[:, :1]

@@ -152,7 +152,9 @@ class Space:
         return np.where(np.isin(self.names, VARIANCES), scale[:, None] ** 2, 1.0)
 
     def neutral(self) -> np.ndarray:
-        """A full vector to start from whose partly fixed polynomials are stable; raises if none is found."""
+        """A full vector to start from whose partly fixed polynomials are stable; raises if none is
+        found.
+        """
         start = np.zeros(ARMA + self.p + self.q)
         names = np.array(coefficient_names(self.p, self.q), dtype=object)
         for plain, part, sign in zip(self._plain, self._parts, (1.0, -1.0), strict=True):

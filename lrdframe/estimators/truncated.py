@@ -66,7 +66,9 @@ class Switching(TruncatedAr):
         return 4 * super().evaluation_seconds(n)
 
     def plan(self, space: Space, series: Residuals) -> Plan:
-        """Start from long memory with hardly any shifts, and from less memory with rare or frequent ones."""
+        """Start from long memory with hardly any shifts, and from less memory with rare or frequent
+        ones.
+        """
         fixed = {name: value for name, value in space.fixed.items() if not name.startswith("shift")}
         plain = dataclasses.replace(space, fixed=fixed, shifts=False, has_break=False)
         start = modes.starting_values(plain, series, also_neutral=False)[:, :1]

@@ -117,7 +117,8 @@ class Aggregation(_Spectral):
         )
         if len(self.levels) < 2 or not isinstance(self.whittle.bandwidth, float):
             raise ValueError(
-                "'aggregation' needs two or more levels, and a bandwidth that is an exponent such as 0.65."
+                "'aggregation' needs two or more levels, and a bandwidth that is an exponent "
+                "such as 0.65."
             )
         self.minimum = max(self.minimum, 16 * self.levels[-1])
 
@@ -150,7 +151,7 @@ class Aggregation(_Spectral):
 
 
 class Split(_Spectral):
-    """Shimotsu (2006): local Whittle on consecutive blocks, each with its share of the bandwidth."""
+    """Shimotsu (2006): local Whittle on consecutive blocks, which share the bandwidth."""
 
     null = "d is the same in every subsample"
     defaults: ClassVar = {"bandwidth": 0.7, "blocks": 2}
@@ -178,9 +179,13 @@ class Split(_Spectral):
             (power.sum(axis=1) > 1e-20).reshape(d.shape).all(axis=1), 0, Status.constant
         )
         return {
-            "statistic": statistic, "pvalue": scipy.special.chdtrc(self.blocks - 1, statistic),
-            "d": d.mean(axis=1), "bandwidth": sizes, "status": status, "_cycle": series.cycle(sizes),
-        }  # fmt: skip
+            "statistic": statistic,
+            "pvalue": scipy.special.chdtrc(self.blocks - 1, statistic),
+            "d": d.mean(axis=1),
+            "bandwidth": sizes,
+            "status": status,
+            "_cycle": series.cycle(sizes),
+        }
 
 
 class Lo(Test):

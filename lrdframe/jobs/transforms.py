@@ -19,7 +19,7 @@ class Transform(Job):
 
 
 class Fractional(Transform):
-    """(1 - L)^d or its inverse. ``extra`` holds d, and the steps before the mark are known levels."""
+    """(1 - L)^d or its inverse. ``extra`` holds d. Steps before the mark are known levels."""
 
     gap_remedy = "pass missing='ffill' or 'drop', or fill the gaps with fit().smooth() first"
 
@@ -41,7 +41,8 @@ class Fractional(Transform):
         self.minimum = self.window or 1
         if inverse and self.minimum > 1 and not history:
             raise ValueError(
-                f"With window={window}, fracint needs history= with the last {self.minimum - 1} levels."
+                f"With window={window}, fracint needs history= with the last {self.minimum - 1} "
+                "levels."
             )
 
     def seconds(self, n: int) -> float:

@@ -173,7 +173,7 @@ def _explore(
     base: Floats,
     cloud: Cloud,
 ) -> float:
-    """Sample one model's posterior, raising the likelihood's power from 0 to 1; its log evidence."""
+    """Sample one model's posterior, tempering from the prior, and return its log evidence."""
     k = 1 + MODELS[model, 0] + MODELS[model, 1] + MODELS[model, 2]
     q = MODELS[model, 1]
     p = 2 if q else MODELS[model, 0]  # the MA term always follows two AR terms
@@ -211,7 +211,7 @@ def _explore(
 def _pool(
     sample: Sample, bands: Bands, power: Floats, exact: bool, low: float, high: float, base: Floats
 ) -> Floats:
-    """The final draws of all models: their parameters, log-likelihood, and share of the posterior."""
+    """The final draws of all models: parameters, log-likelihood, and posterior share."""
     cloud, theta = sampler.empty_cloud(SETTLERS), lanes.zeros(ARMA + 3)
     pool, evidence = np.empty((len(theta) + 2, len(MODELS) * SETTLERS)), np.empty(len(MODELS))
     best = -math.inf

@@ -27,7 +27,7 @@ class Distance(NamedTuple):
     plan: Plan
     series: int
     sample: Floats  # autocovariances from lag 0
-    count: float
+    nobs: float
     d0: float
 
 
@@ -73,7 +73,7 @@ def _objective(problem: Distance, x: LaneArray) -> tuple[Lanes, Lanes]:
             gap[i] -= factor * gap[k]
             for j in range(k + 1, i + 1):
                 v[i * lags + j] -= factor * v[j * lags + k]
-    return 0.5 * problem.count * total, lanes.log(sample[0] / variance)
+    return 0.5 * problem.nobs * total, lanes.log(sample[0] / variance)
 
 
 @kernel

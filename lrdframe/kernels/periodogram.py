@@ -5,7 +5,8 @@ import numpy as np
 from lrdframe.kernels.jit import Floats, Ints, kernel
 
 NEIGHBOURS = 10
-# An ordinate exceeds the sum of k neighbours r times with probability (1 + r)^-k. These r give 1e-9.
+# An ordinate exceeds the sum of k neighbours r times with probability (1 + r)^-k. These r give
+# 1e-9.
 _FEWEST = 8
 _RATIOS = 1e9 ** (1 / np.arange(_FEWEST, 17)) - 1
 

@@ -67,8 +67,8 @@ def _errors(
     """The residuals from a past that lies at one level, and their sum of squares.
 
     y has mean zero, which is a poor level beyond d = 0.5: there the first value takes over. A
-    persistent AR term also leaves the first value far from the mean, and that one jump would hand the
-    fit to d + 1. So with AR terms the level is fitted too (Johansen and Nielsen 2016).
+    persistent AR term also leaves the first value far from the mean, and that one jump would hand
+    the fit to d + 1. So with AR terms the level is fitted too (Johansen and Nielsen 2016).
     """
     level = (1.0 - mean_share(theta[0])) * y[0] if constant else lanes.splat(0.0)
     e = _differenced(y, level, 1.0, theta[0], nodes)

@@ -37,7 +37,7 @@ class Switching(NamedTuple):
 
 
 class Mixture(NamedTuple):
-    """Two Gaussians. A vector holds m states, a zero and the level; entries of the two alternate."""
+    """Two Gaussians. A vector holds m states, a zero and the level; their entries alternate."""
 
     mean: LaneArray
     cov: LaneArray  # lower triangle

@@ -12,7 +12,8 @@ from lrdframe.accessors.container import Container
 from lrdframe.errors import DataError, RangeWarning, warn
 from lrdframe.estimators.parametric import MODES, Parametric
 from lrdframe.jobs.describe import BAND, MAX_HORIZON
-from lrdframe.models import predictions, summary
+from lrdframe.models import predictions
+from lrdframe.models.summary import Summary, describe
 from lrdframe.panel.schema import Fields, Job
 
 if TYPE_CHECKING:
@@ -23,8 +24,8 @@ class Fit:
     """A parametric model of one series or of each series in a panel. Get one from ``.lrd.fit``.
 
     Results are in the kind of the data, and lazy if they are. A fit keeps its own copy of data that
-    are in memory. It pickles, for transport within one version of lrdframe; to store a result, write
-    ``fit.estimates`` to a file.
+    are in memory. It pickles, for transport within one version of lrdframe; to store a result,
+    write ``fit.estimates`` to a file.
     """
 
     def __init__(self, container: Container, model: Parametric, rows: Any) -> None:
@@ -61,7 +62,10 @@ class Fit:
         low, high = predictions.PREDICTABLE
         if not (self._container.lazy or self._container.part):
             outside = (self._read("d") < low) | (self._read("d") > high)
-            message = "The exact predictor needs -0.5 <= d < 1.5. Fit the differences, and return to levels with fracint."
+            message = (
+                "The exact predictor needs -0.5 <= d < 1.5. "
+                "Fit the differences, and return to levels with fracint."
+            )
             if outside.any() and self._container.errors == "raise":
                 raise DataError(message)
             if outside.any() and self._container.errors == "warn":
@@ -117,12 +121,16 @@ class Fit:
 
     @property
     def resid(self) -> Any:
-        """Standardised one-step prediction errors. The first value only sets the level, and has NaN."""
+        """Standardised one-step prediction errors. The first value only sets the level, and has
+        NaN.
+        """
         return self._container.like_input(self._smooth(("resid",))["resid"])
 
     @property
     def modes(self) -> Any:
-        """The maxima of the likelihood that were found, the chosen one first, with their share of its mass."""
+        """The maxima of the likelihood that were found, the chosen one first, with their share of
+        its mass.
+        """
         names, table = self._model.mode_fields, self._read("_modes")
         fields = {name: table[..., i :: len(names)] for i, name in enumerate(names)}
         result = self._container.tidy(
@@ -158,10 +166,11 @@ class Fit:
         return self._container.timeline(self._smooth(BAND, level), False, self._model.attrs())
 
     def shifts(self, *, level: float | None = None) -> Any:
-        """For ``mss-ar``: the level (``mean, se, lower, upper``) and the ``probability`` of a shift.
+        """For ``mss-ar``: the level (``mean, se, lower, upper``) and the ``probability`` of a
+        shift.
 
-        Both use all the data, by a Gibbs sampler with a fixed seed. For d >= 0.5 only changes of the
-        level have a meaning, and it has no standard error.
+        Both use all the data, by a Gibbs sampler with a fixed seed. For d >= 0.5 only changes of
+        the level have a meaning, and it has no standard error.
         """
         return self._container.timeline(self._shifts(level), False, self._model.attrs())
 
@@ -186,21 +195,25 @@ class Fit:
         lags = None if lags is None else checks.whole("lags", lags, fewest, checks.MAX_LAGS)
         return self._run(predictions.Diagnostics(self._model, lags))
 
-    def summary(self) -> summary.Summary:
-        """The parameters, residual checks and any close rival maximum, for reading. It computes a lazy fit."""
+    def summary(self) -> Summary:
+        """The parameters, residual checks and any close rival maximum, for reading. It computes a
+        lazy fit.
+        """
         fit = Fit(self._container, self._model, np.asarray(self._rows))
         checked = {name: np.asarray(value).ravel() for name, value in fit._diagnostics().items()}
-        return summary.describe(self._container, self._model, fit._rows, checked)
+        return describe(self._container, self._model, fit._rows, checked)
 
     @property
     def plot(self) -> FitPlots:
-        """Plots: ``forecast``, ``smooth``, ``irf``, ``shifts`` and ``diagnostics``. They need matplotlib."""
+        """Plots: ``forecast``, ``smooth``, ``irf``, ``shifts`` and ``diagnostics``. They need
+        matplotlib.
+        """
         from lrdframe.plotting.model import FitPlots
 
         return FitPlots(self)
 
-    def _brief(self) -> summary.Summary:
-        return summary.describe(
+    def _brief(self) -> Summary:
+        return describe(
             self._container, self._model, None if self._container.lazy else self._rows, None
         )
 

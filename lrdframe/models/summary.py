@@ -65,7 +65,8 @@ def _one(label: str, model: Parametric, row: np.ndarray, checked: Fields | None)
         if name in model.fields
     )
     notes = [
-        f"{read('nobs'):,.0f} observed, {read('n_missing'):,.0f} missing; {100 * model.options['level']:g}% intervals; "
+        f"{read('nobs'):,.0f} observed, {read('n_missing'):,.0f} missing; "
+        f"{100 * model.options['level']:g}% intervals; "
         f"status {STATUSES[int(read('status'))]}",
         measures,
     ]
@@ -81,7 +82,8 @@ def _one(label: str, model: Parametric, row: np.ndarray, checked: Fields | None)
     if checked:
         notes.append(
             f"Ljung-Box({checked['ljung_box_lags'][0]:.0f}) {checked['ljung_box'][0]:.2f}, p = "
-            f"{checked['ljung_box_pvalue'][0]:.3f}; Jarque-Bera normality {checked['jarque_bera'][0]:.2f}, "
+            f"{checked['ljung_box_pvalue'][0]:.3f}; Jarque-Bera normality "
+            f"{checked['jarque_bera'][0]:.2f}, "
             f"p = {checked['jarque_bera_pvalue'][0]:.3f}"
         )
     best, rival = model.read(row, "_modes").reshape(MODES, -1)[:2]
@@ -90,7 +92,8 @@ def _one(label: str, model: Parametric, row: np.ndarray, checked: Fields | None)
             f"{n} = {v:.3g}" for n, v in zip(model.mode_fields[2:], rival[2:], strict=True) if v
         )
         notes.append(
-            f"A rival maximum has {rival[0]:.0%} of the likelihood mass and loglik {rival[1]:.2f}: {place}. See modes."
+            f"A rival maximum has {rival[0]:.0%} of the likelihood mass and loglik "
+            f"{rival[1]:.2f}: {place}. See modes."
         )
     kind = (
         f"ARFIMA({read('p'):.0f}, d, {read('q'):.0f})"

@@ -77,13 +77,15 @@ class Grid:
 
         if clash := first_clash(np.concatenate(([False], ticks[1:] == ticks[:-1]))):
             raise TimeAxisError(
-                f"The time stamp {self._stamp(clash[0])} is repeated{clash[1]}. Drop or average the "
+                f"The time stamp {self._stamp(clash[0])} is repeated{clash[1]}. Drop or average "
+                "the "
                 "repeats. If the rows hold several series, name their key with by=."
             )
         self.spacing = spacing = Spacing(clock, ticks, wall, self.heads, freq)
         if freq is not None and (clash := first_clash(spacing.advance == 0)):
             raise TimeAxisError(
-                f"{self._stamp(clash[0] - 1)} and {self._stamp(clash[0])}{clash[1]} fall on the same "
+                f"{self._stamp(clash[0] - 1)} and {self._stamp(clash[0])}{clash[1]} fall on the "
+                "same "
                 f"step of freq={freq!r}. Use a finer freq, or resample first."
             )
         for group in np.flatnonzero(~spacing.regular):
@@ -111,7 +113,8 @@ class Grid:
             unit, size = next(pair for pair in units if seconds >= 0.99 * pair[1])
             example = f"{round(seconds / size)}{unit}"
         return (
-            f"The time stamps{where} fit no regular grid, or fill less than half of it: see the move "
+            f"The time stamps{where} fit no regular grid, or fill less than half of it: see the "
+            "move "
             f"from {self._stamp(odd)} to {self._stamp(odd + 1)}. Pass a grid such as "
             f"freq={example!r}, or freq='rows' to take the rows as they come."
         )

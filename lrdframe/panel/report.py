@@ -13,7 +13,7 @@ _EXAMPLES = 3
 
 def _advice(status: Status, job: Job, text: str | None) -> str:
     return {
-        Status.at_bound: "an estimate lies on the edge of its range, so its interval does not hold; "
+        Status.at_bound: "a parameter is at the edge of its range, so the interval does not hold; "
         "widen bounds, difference the series or try another method",
         Status.not_converged: "the search did not settle; try a smaller model or another method",
         Status.all_missing: "there are no observed values",
@@ -75,7 +75,8 @@ def report_part(
     label: Callable[[int], str] | None,
     text: Callable[[int], str | None],
 ) -> None:
-    """For a dask task, which cannot count for the whole panel: statuses raise if asked, and never warn.
+    """For a dask task, which cannot count for the whole panel: statuses raise if asked, and never
+    warn.
 
     The other warnings come with a fixed text and place, so that Python shows each once.
     """

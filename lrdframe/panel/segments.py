@@ -51,7 +51,9 @@ def _seconds(grid: Grid, groups: np.ndarray, steps: np.ndarray) -> np.ndarray:
 
 
 def windows(grid: Grid, window: Any, step: Any) -> Segments:
-    """Full windows that end at a grid step. A duration reaches back to, not including, that long ago."""
+    """Full windows that end at a grid step. A duration reaches back to, not including, that long
+    ago.
+    """
     groups, steps = grid.steps()
     slots = np.arange(grid.size)
     step = 1 if step is None else step

@@ -33,6 +33,9 @@ class Spacing:
     from the row before. ``regular`` says whether a group's stamps fit their grid.
     """
 
+    advance: np.ndarray
+    step: np.ndarray
+
     def __init__(
         self, clock: Clock, ticks: np.ndarray, wall: np.ndarray, heads: np.ndarray, freq: Any
     ) -> None:
@@ -146,7 +149,9 @@ class Spacing:
         )
 
     def _judge(self) -> None:
-        """Half the grid must be filled. A stray stamp halves the step, so single steps must be usual too."""
+        """Half the grid must be filled. A stray stamp halves the step, so single steps must be
+        usual too.
+        """
         span = self._each(np.add, self.advance) + 1
         singles = self._each(np.add, (self.advance == 1).astype(np.int64))
         self.regular = (2 * self.sizes >= span) & (4 * singles >= self.sizes - 1)

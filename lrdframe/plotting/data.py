@@ -19,7 +19,7 @@ _MOST_LABELS = 40
 
 
 class DataPlots:
-    """Each plot draws on ``ax``, or on a new figure, and returns the axes. Lazy data are computed."""
+    """Each plot draws on ``ax``, or on a new figure, and returns it. Lazy data are computed."""
 
     def __init__(self, obj: Any) -> None:
         self._obj = obj
@@ -105,19 +105,19 @@ class DataPlots:
         rest: dict[str, Any] = dict(options)
         container = verbs.open_container(self._obj, rest, "exog")
         job = Autocorrelations(nlags, rest, container.exog_names, container.extent(rest))
-        rows = container.run(job)
+        rows, lags = container.run(job), np.arange(1, job.lags + 1)
         series, ax = (
             list(common.each_series(container, {"acf": job.read(rows, "acf")})),
             common.axes(ax),
         )
         for _, label, curves in series:
-            ax.plot(job.axis[1:], curves["acf"][1:], ".-" if label else ".", label=label or None)
+            ax.plot(lags, curves["acf"][1:], ".-" if label else ".", label=label or None)
         if container.single:
             nobs, gaps = (
                 float(np.ravel(job.read(rows, name))[0]) for name in ("nobs", "n_missing")
             )
             reach = checks.critical_value(level) * np.sqrt(nobs + gaps) / max(nobs, 1)
-            ax.vlines(job.axis[1:], 0, series[0][2]["acf"][1:], linewidth=1)
+            ax.vlines(lags, 0, series[0][2]["acf"][1:], linewidth=1)
             ax.axhspan(
                 -reach,
                 reach,
@@ -184,7 +184,8 @@ class DataPlots:
         lines = [(v, g) for v in range(len(d) // max(len(groups), 1)) for g in np.unique(groups)]
         if len(lines) > common.MOST_SERIES:
             raise ValueError(
-                f"A rolling plot shows up to {common.MOST_SERIES} series, not {len(lines):,}. Select some."
+                f"A rolling plot shows up to {common.MOST_SERIES} series, not {len(lines):,}. "
+                "Select some."
             )
         ax = common.axes(ax)
         for variable, group in lines:

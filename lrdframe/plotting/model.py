@@ -14,7 +14,7 @@ _MOST_LAGS = 40
 
 
 class FitPlots:
-    """Each plot draws on ``ax``, or on a new figure, and returns the axes. A lazy fit is computed."""
+    """Each plot draws on ``ax``, or on a new figure, and returns it. A lazy fit is computed."""
 
     def __init__(self, fit: Fit) -> None:
         self._fit, self._container = fit, fit._container
@@ -50,7 +50,9 @@ class FitPlots:
             common.band(
                 ax,
                 when,
-                *(curves[part][:n] for part in ("mean", "lower", "upper")),
+                curves["mean"][:n],
+                curves["lower"][:n],
+                curves["upper"][:n],
                 label or name,
                 color=f"C{i}",
                 linewidth=1.1,
@@ -88,7 +90,7 @@ class FitPlots:
         exog: Any = None,
         ax: Any = None,
     ) -> Any:
-        """The forecast with its interval, after the last ``past`` steps of data (5 h, at least 60)."""
+        """The forecast with its interval, after ``past`` steps of data (5 h, at least 60)."""
         fields = self._fit._forecast(h, level, exog) | self._fit._observed()
         past = max(60, 5 * h) if past is None else checks.whole("past", past, 0)
         series, ax = list(common.each_series(self._container, fields)), common.axes(ax)

@@ -105,7 +105,7 @@ def test_cluster_with_and_without_the_loss_of_a_worker(client, stores, expected,
 
 
 def test_long_dask_data_need_a_time_column():
-    with pytest.raises(ValueError, match="time=.*shuffle"):
+    with pytest.raises(ValueError, match=r"time=.*shuffle"):
         dd.from_pandas(LONG, npartitions=2).lrd.estimate("lw", by="key")
 
 

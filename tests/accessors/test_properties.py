@@ -114,13 +114,29 @@ def test_nothing_computes_early():
             lrd, fit = obj.lrd, obj.lrd.fit("kalman", **options)
             repr(fit)
             results += [
-                lrd.estimate("lw", **options), lrd.estimate("lw", window=50, step=25, **options),
-                lrd.test("lo", adjust="fdr", **options), lrd.hurst("lw", **options), lrd.acf(5, **options),
-                lrd.sweep("lw", bandwidths=[10, 20], **options), lrd.periodogram(**options), lrd.irf(3, **options),
-                lrd.fracdiff(0.3, **options), lrd.fracint(0.3, **options), lrd.log_squared(**options),
-                fit.params, fit.std_err, fit.aic, fit.conf_int(), fit.cov_params(), fit.resid, fit.modes,
-                fit.forecast(3), fit.smooth(), fit.irf(3), fit.diagnostics(),
-            ]  # fmt: skip
+                lrd.estimate("lw", **options),
+                lrd.estimate("lw", window=50, step=25, **options),
+                lrd.test("lo", adjust="fdr", **options),
+                lrd.hurst("lw", **options),
+                lrd.acf(5, **options),
+                lrd.sweep("lw", bandwidths=[10, 20], **options),
+                lrd.periodogram(**options),
+                lrd.irf(3, **options),
+                lrd.fracdiff(0.3, **options),
+                lrd.fracint(0.3, **options),
+                lrd.log_squared(**options),
+                fit.params,
+                fit.std_err,
+                fit.aic,
+                fit.conf_int(),
+                fit.cov_params(),
+                fit.resid,
+                fit.modes,
+                fit.forecast(3),
+                fit.smooth(),
+                fit.irf(3),
+                fit.diagnostics(),
+            ]
     assert all(map(dask.is_dask_collection, results))
     for lazy in results:
         done = lazy.compute(scheduler="sync")

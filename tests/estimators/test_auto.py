@@ -9,7 +9,7 @@ from tests import dense
 
 
 def test_posterior_matches_plain_monte_carlo_from_the_prior():
-    """Each of the twelve models, its prior sampled directly and weighted by the dense likelihood."""
+    """Each of the twelve models, sampled from its prior and weighted by the dense likelihood."""
     n, y = 40, lrdframe.simulate(40, 0.5, [-0.4], missing=0.15, seed=0)
     draws, logs = [], []
     for p, q, noisy in np.ndindex(3, 2, 2):

@@ -50,7 +50,7 @@ def test_nothing_looks_ahead(verb):
 def test_gaps_are_never_silent():
     gappy = Y.mask(np.arange(2000) == 700)
     for data in (gappy, gappy.dropna()):
-        with pytest.raises(ValueError, match="has_gaps.*ffill"):
+        with pytest.raises(ValueError, match=r"has_gaps.*ffill"):
             data.lrd.fracdiff(0.4)
     pd.testing.assert_series_equal(
         gappy.lrd.fracdiff(0.4, missing="ffill"), gappy.ffill().lrd.fracdiff(0.4)

@@ -92,12 +92,23 @@ def test_bad_series_get_their_status_and_spoil_nothing(method):
 @pytest.mark.parametrize("method", METHODS)
 def test_awkward_series_never_give_a_silent_nan(method):
     t, noise = np.arange(80.0), np.random.default_rng(2).standard_normal(80)
-    frame = pd.DataFrame({
-        "ramp": t, "spike": t == 40, "step": t > 40, "zigzag": t % 2, "sine": np.sin(t), "square": t**2,
-        "growth": np.exp(t / 3), "outlier": noise + 1e9 * (t == 7), "tiny": 1e-200 * noise, "last": t == 79,
-        "sparse": np.where(t % 3 == 1, np.nan, noise), "every other": np.where(t % 2, np.nan, noise),
-        **{f"first {n}": np.where(t < n, noise, np.nan) for n in (11, 12, 13, 16, 25, 45)},
-    })  # fmt: skip
+    frame = pd.DataFrame(
+        {
+            "ramp": t,
+            "spike": t == 40,
+            "step": t > 40,
+            "zigzag": t % 2,
+            "sine": np.sin(t),
+            "square": t**2,
+            "growth": np.exp(t / 3),
+            "outlier": noise + 1e9 * (t == 7),
+            "tiny": 1e-200 * noise,
+            "last": t == 79,
+            "sparse": np.where(t % 3 == 1, np.nan, noise),
+            "every other": np.where(t % 2, np.nan, noise),
+            **{f"first {n}": np.where(t < n, noise, np.nan) for n in (11, 12, 13, 16, 25, 45)},
+        }
+    )
     r = frame.lrd.estimate(method, errors="ignore")
     fine = r[r["status"] == "ok"]
     assert np.isfinite(fine[["d", "se", "ci_low", "ci_high"]]).all().all()
