@@ -76,6 +76,7 @@ class MethodOptions(SweepOptions, total=False):
     likelihood: Literal["restricted", "ml"]
     lags: int
     d0: float
+    normalized: bool
     variance_break: Any
 
 

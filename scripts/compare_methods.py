@@ -171,22 +171,18 @@ def tests() -> None:
         "d = 0, shifts": {"d": 0.0, **jumps},
         "d = 0.3, large shifts": {"d": 0.3, **jumps, "shift_var": 9.0},
     }
-    runs = [(name, {}, 2000) for name in ("qu", "aggregation", "split", "lo", "memory")]
-    runs += [("memory", {"shifts": True}, 200), ("shifts", {"reps": 39}, 200)]
-    row("test", *designs, "d = 0.3, then 0", head=True)
-    for name, options, count in runs:
-        panels = [draw(1000, count, **design) for design in designs.values()]
-        panels.append(
-            pd.concat([draw(500, count, d=0.3), draw(500, count, d=0.0)], ignore_index=True)
-        )
-        if name == "shifts":  # each rejection costs 39 fits
-            panels = [
-                p if label in ("white noise", "d = 0.3") else p.iloc[:, :30]
-                for label, p in zip([*designs, ""], panels, strict=True)
-            ]
-        rates = [
-            (p.lrd.test(name, errors="ignore", **options)["pvalue"] <= 0.05).mean() for p in panels
-        ]
+    # The last two are slow, so they get 300 series under one null, and 40 elsewhere.
+    runs = [(name, {}, None) for name in ("qu", "aggregation", "split", "lo", "memory")]
+    runs += [("memory", {"shifts": True}, "d = 0, shifts"), ("shifts", {"reps": 39}, "d = 0.3")]
+    panels = {label: draw(1000, 2000, **design) for label, design in designs.items()}
+    halves = [draw(500, 2000, d=0.3), draw(500, 2000, d=0.0)]
+    panels["d = 0.3, then 0"] = pd.concat(halves, ignore_index=True)
+    row("test", *panels, head=True)
+    for name, options, null in runs:
+        rates = []
+        for label, panel in panels.items():
+            used = panel if null is None else panel.iloc[:, : SERIES if label == null else 40]
+            rates.append((used.lrd.test(name, errors="ignore", **options)["pvalue"] <= 0.05).mean())
         row(name + ", shifts=True" * ("shifts" in options), *(f"{rate:.1%}" for rate in rates))
 
 

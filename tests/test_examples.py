@@ -31,13 +31,12 @@ def test_example_runs_without_a_warning(path, tmp_path):
     assert path.stem == "quickstart" or (tmp_path / f"{path.stem}.png").exists()
 
 
-# The papers' Whittle estimator has another normalisation: see docs/replication.md.
 @pytest.mark.parametrize(
     ("paper", "only"),
     [
         (
             "state_space",
-            "table == 2 and panel == 'a' and n == 250 and estimator not in ('SS-MA', 'Whittle')",
+            "table == 2 and panel == 'a' and n == 250 and estimator != 'SS-MA'",
         ),
         ("two_step", "n == 1000 and d == 0.3 and ar1 == 0.9 and estimator == 'Two-step 0.5'"),
         ("perturbed_series", "n == 4096 and d == 0.45 and sigma2 == 0.5 and bandwidth == '0.6'"),

@@ -31,6 +31,8 @@ def study(design: Any, estimator: str, reps: int, seed: int) -> pd.DataFrame:
             name,
             {"order": (design.p, design.q), "trend": "c" if name == "MSS-AR" else "n"},
         )
+    if name == "Whittle":
+        options["normalized"] = False  # their equation (16)
     if "SS" in name:
         options["noise"] = bool(design.nsr)
     else:

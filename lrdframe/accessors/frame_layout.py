@@ -7,9 +7,11 @@ import pandas as pd
 
 from lrdframe import checks
 from lrdframe.accessors.container import is_name
-from lrdframe.errors import DataError, TimeAxisError
+from lrdframe.errors import DataError, LrdWarning, TimeAxisError, warn
 from lrdframe.panel import stamps
 from lrdframe.panel.values import is_plain
+
+_TIME_NAMES = [f(name) for name in ("year", "date", "time") for f in (str, str.title, str.upper)]
 
 
 def as_names(value: Any) -> list[Any]:
@@ -77,6 +79,17 @@ def find_time(frame: pd.DataFrame, name: Any, keys: list[Any]) -> tuple[pd.Index
         if candidates and frame.shape[1] > 1:
             return pd.Index(candidates[0][1]), True, [candidates[0][0]]
     return labels, labels.name is not None, []
+
+
+def notice_unused_time(data: pd.DataFrame) -> None:
+    """Warn where the rows are taken as they come although a column seems to be their time."""
+    if data.columns.dtype.kind == "O" and data.shape[1] > 1 and len(data):
+        for name in data.columns[data.columns.isin(_TIME_NAMES)][:1]:
+            warn(
+                f"The column {name!r} is taken as a series, and the rows as evenly spaced and in "
+                f"order. If it is the time, pass time={name!r}; if not, pass freq='rows'.",
+                LrdWarning,
+            )
 
 
 def _factorize(labels: pd.Index) -> tuple[np.ndarray, pd.Index]:

@@ -87,8 +87,8 @@ class Frames(Container):
             self.set_history(self.past_rows)
 
     def _read(self, frame: pd.DataFrame, keys: list[Any], request: Request) -> np.ndarray:
-        labels, named, used = layout.find_time(frame, request.axis, keys)
         groups, self.keys = layout.find_groups(frame, keys)
+        labels, named, used = layout.find_time(frame, request.axis, keys)
         self.grid = Grid(labels, named, request.freq, groups if keys else None, self._describe)
         super().__init__(request)
         by_name = layout.names_columns(request.exog, frame)
@@ -103,6 +103,8 @@ class Frames(Container):
                 "pd.read_csv."
             )
         rows, self.text = as_rows(data)
+        if self.grid.spacing is None and request.freq is None and self.errors != "ignore":
+            layout.notice_unused_time(data)
         if regressors:
             exog = pd.DataFrame(
                 {name: layout.lookup(frame, name, "exog").array for name in regressors}

@@ -20,6 +20,10 @@ _STEP = 0.5
 class Whittle(Parametric):
     doubt = SATURATES
 
+    def configure(self) -> None:
+        self.normalized = checks.flag("normalized", self.options["normalized"])
+        super().configure()
+
     def evaluation_seconds(self, n: int) -> float:
         return 1e-8 * n
 
@@ -29,7 +33,7 @@ class Whittle(Parametric):
     def search(self, series: Residuals, plan: Plan, records: np.ndarray) -> None:
         bands = guide.single_bands(series.n)
         power = np.ascontiguousarray(series.power(len(bands.count))[:, : len(bands.count)])
-        whittle.fit(power, bands, True, plan, records)
+        whittle.fit(power, bands, self.normalized, plan, records)
 
     def estimate(self, series: Residuals) -> Fields:
         fields = super().estimate(series)

@@ -92,8 +92,9 @@ class Average(Estimator):
         fields["weight"] = shares.max(axis=1)
 
         # Memory beyond the range shows as d against a bound, or as a unit root standing in for it.
-        above = (draws[..., AR_SUM] > 0.98) & (d + 1 > self.limits[1])
-        below = (draws[..., MA_SUM] < -0.98) & (d - 1 < self.limits[0])
+        near_one = 1 - min(max(20 / series.n, 0.02), 0.05)
+        above = (draws[..., AR_SUM] > near_one) & (d + 1 > self.limits[1])
+        below = (draws[..., MA_SUM] < -near_one) & (d - 1 < self.limits[0])
         unit_root = (weights * (above | below)).sum(axis=1) > 0.5
         pressed = np.minimum(mean - self.low, self.high - mean) < np.minimum(1.5 * se, 0.1)
         pressed |= self.limits[1] - mean < 0.02

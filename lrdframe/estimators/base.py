@@ -19,6 +19,9 @@ REGRESSION_OPTIONS: dict[str, Any] = {
 }
 # The containers take these before a job sees its options.
 CONTAINER_OPTIONS = ("exog", "freq", "errors", "n_jobs", "progress")
+OUT_OF_REACH = (
+    "gave a d at which this method falls well short of the truth. Check with 'elw' or 'kalman'."
+)
 SATURATES = (
     "gave d near or above 1, where this method stops responding: any larger d gives the same. "
     "Check with 'elw', 'extlw' or 'kalman'."

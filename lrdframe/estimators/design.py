@@ -1,8 +1,7 @@
 """The regression terms of a model, and series with those terms removed."""
 
 import copy
-import functools
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -15,6 +14,19 @@ from lrdframe.panel.schema import Block
 
 _TRENDS = {"n": (), "c": ("const",), "ct": ("const", "trend"), "ctt": ("const", "trend", "trend2")}
 _MAX_SEASONAL_TERMS = 200
+
+
+class _once:
+    """``functools.cached_property`` without its lock, which in Python 3.11 all threads share."""
+
+    def __init__(self, compute: Callable[[Any], np.ndarray]) -> None:
+        self.compute = compute
+
+    def __get__(self, instance: Any, owner: type) -> np.ndarray:
+        if instance is None:
+            raise AttributeError(self.compute.__name__)
+        value = vars(instance)[self.compute.__name__] = self.compute(instance)
+        return value
 
 
 def _as_list(value: Any) -> list[Any]:
@@ -118,7 +130,7 @@ class Residuals:
                 setattr(part, name, value[rows])
         return part
 
-    @functools.cached_property
+    @_once
     def filled(self) -> np.ndarray:
         """With straight lines across gaps: a guide for searches, never the data of an estimate."""
         if not self.gaps:
@@ -127,7 +139,7 @@ class Residuals:
         values.fill(filled, True)
         return filled
 
-    @functools.cached_property
+    @_once
     def dft(self) -> np.ndarray:
         return scipy.fft.rfft(self.filled)
 
@@ -148,12 +160,12 @@ class Residuals:
             harmonic[abs(harmonic - cycle * self.n) <= 1] = 0
         return np.where(harmonic > 0, self.n / harmonic, 0.0)
 
-    @functools.cached_property
+    @_once
     def dropped(self) -> np.ndarray:
         """The terms that are collinear on a series' own observed steps."""
         return np.asarray(np.diagonal(self.triangle, axis1=1, axis2=2) == 0)
 
-    @functools.cached_property
+    @_once
     def to_terms(self) -> np.ndarray:
         """The matrix that turns loadings on the basis into coefficients of the terms."""
         solid = self.triangle + self.dropped[:, None] * np.eye(self.design.size)

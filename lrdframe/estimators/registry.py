@@ -184,7 +184,7 @@ METHODS = (
         "Fox and Taqqu (1986)",
         (-0.5, 1.0),
         (-1.0, 1.5),
-        _MODEL,
+        _MODEL | {"normalized": True},
     ),
     Method(
         "css",

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from lrdframe import checks
-from lrdframe.estimators.base import Estimator, too_short
+from lrdframe.estimators.base import OUT_OF_REACH, Estimator, too_short
 from lrdframe.estimators.design import Residuals
 from lrdframe.kernels import scaling
 from lrdframe.panel.schema import Fields
@@ -54,6 +54,8 @@ def _table(name: str) -> Any:
 
 
 class Scaling(Estimator):
+    doubt = OUT_OF_REACH
+
     def configure(self) -> None:
         self.rescaled = self.name == "rs"
         self.scales = None
@@ -65,7 +67,6 @@ class Scaling(Estimator):
                 )
             self.scales = np.array(sizes)
         self.minimum = max(self.minimum, 64 if self.scales is None else 2 * int(self.scales[-1]))
-        self.doubt = "gave a d too large for this method to follow. Check with 'elw' or 'kalman'."
 
     def seconds(self, n: int) -> float:
         return 1e-7 * n
@@ -88,9 +89,10 @@ class Scaling(Estimator):
         # The mean of a log falls short of the log of the mean by half its variance; F is a root.
         shortfall = np.diagonal(cov[table["d"].index(0.0)]) * (0.5 if self.rescaled else 1.0)
         d = ((log_statistics(series.y, scales, self.rescaled) + shortfall) * weights).sum(axis=1)
+        low, high = (-0.2, 0.3) if self.rescaled else (-0.35, 1.35)
         se = np.interp(d, table["mean_estimate"], np.sqrt(cov @ weights @ weights))
         return {
             "d": np.clip(d, self.low, self.high),
             "se": se,
-            "_doubt": d > (0.35 if self.rescaled else 1.35),
+            "_doubt": (d < low) | (d > high),
         }

@@ -7,6 +7,7 @@ import numpy as np
 
 from lrdframe import checks
 from lrdframe.estimators import modes
+from lrdframe.estimators.base import OUT_OF_REACH
 from lrdframe.estimators.design import Residuals
 from lrdframe.estimators.parametric import Parametric
 from lrdframe.estimators.space import Space
@@ -54,6 +55,11 @@ class TruncatedAr(Parametric):
 class TruncatedMa(TruncatedAr):
     free_scale = False
     moving = True
+    doubt = OUT_OF_REACH
+
+    def estimate(self, series: Residuals) -> Fields:
+        fields = super().estimate(series)
+        return fields | {"_doubt": (fields["d"] > 0.65) & ("d" not in self.fixed)}
 
 
 class Switching(TruncatedAr):

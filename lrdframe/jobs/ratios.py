@@ -1,5 +1,6 @@
 """Likelihood-ratio tests: for a value of d, and for level shifts."""
 
+import zlib
 from typing import Any, ClassVar
 
 import numpy as np
@@ -77,7 +78,8 @@ class Shifts(_Ratio):
     """The null lies on a boundary and leaves the size of shifts undefined, so it is bootstrapped.
 
     Replicates stop once ten are as extreme as the data (Besag and Clifford 1991), which leaves the
-    p-value exact. Every series uses the same draws, so its result depends on the seed alone.
+    p-value exact. The draws follow from the seed and the signs of the series itself, so they differ
+    among series but not with a series' place in the panel.
     """
 
     null = "the series is ARFIMA without level shifts"
@@ -98,7 +100,8 @@ class Shifts(_Ratio):
         names = coefficient_names(self.narrow.p, self.narrow.q)
         coefficients = np.array([null[name] for name in names])
         ar, ma = coefficients[: self.narrow.p], coefficients[self.narrow.p :]
-        generator, extreme, done = np.random.default_rng(self.seed), 0, 0
+        own = zlib.crc32((one.y > 0).tobytes())
+        generator, extreme, done = np.random.default_rng([self.seed, own]), 0, 0
         while done < self.reps:
             count = min(_ENOUGH - extreme, self.reps - done)
             y = simulation.signal(generator.standard_normal, count, one.n, null["d"], ar, ma, False)

@@ -1,6 +1,6 @@
 """Estimates against the bandwidth."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -52,6 +52,7 @@ class Sweep(Detrending):
             low = max(max(e.smallest for e in self.estimators), int(longest**0.4))
             high = min(int(longest**0.8), (longest - max(e.lost for e in self.estimators)) // 2)
             bandwidths = np.unique(np.linspace(low, max(low, high), _DEFAULT_POINTS).astype(int))
+        bandwidths = list(bandwidths) if isinstance(bandwidths, Iterator) else bandwidths
         self.bandwidths = [
             self.estimators[0].read_bandwidth(b) for b in np.array(bandwidths, object).ravel()
         ]

@@ -21,6 +21,7 @@ class Transform(Job):
 class Fractional(Transform):
     """(1 - L)^d or its inverse. ``extra`` holds d. Steps before the mark are known levels."""
 
+    infinity_advice = f"a value is infinite, or its d is NaN or beyond {MAX_D:g} in size"
     gap_remedy = "pass missing='ffill' or 'drop', or fill the gaps with fit().smooth() first"
 
     def __init__(

@@ -22,7 +22,7 @@ def _advice(status: Status, job: Job, text: str | None) -> str:
         Status.constant: "nothing varies, or nothing beyond the trend, season and exog terms",
         Status.has_gaps: f"{job.name} needs a series without gaps, and an absent row is a gap; "
         f"{job.gap_remedy}",
-        Status.not_finite: "there are infinite values; replace them with NaN to make them gaps",
+        Status.not_finite: job.infinity_advice,
         Status.not_numeric: f"the value {text} is not a real number; leave the column out, or "
         "convert it with pd.to_numeric (for a file, see na_values and decimal in pd.read_csv)",
     }[status]

@@ -71,6 +71,7 @@ class Job:
     minimum = 10
     block_values = 2**17  # a block and its transform stay in the second-level cache
     doubt = ""  # the warning for series with ``_doubt``
+    infinity_advice = "there are infinite values; replace them with NaN to make them gaps"
     gap_remedy = (
         "use a method that takes gaps (auto, kalman, ss-ar, ss-ma, mss-ar, mde, mdeff), "
         "or pass missing='drop', 'interpolate' or 'ffill'"

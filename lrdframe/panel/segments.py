@@ -62,7 +62,9 @@ def windows(grid: Grid, window: Any, step: Any) -> Segments:
         checks.whole(name, value, 1) if count else _duration(name, value) / 1e9
         for name, value, count in zip(("window", "step"), (window, step), counted, strict=True)
     ]
-    time = steps if all(counted) or not grid.size else _seconds(grid, groups, steps)
+    if not grid.size:
+        return Segments(groups, slots, steps)
+    time = steps if all(counted) else _seconds(grid, groups, steps)
     if counted[0]:
         first, full = slots - int(sizes[0]) + 1, steps >= sizes[0] - 1
     else:
@@ -74,7 +76,7 @@ def windows(grid: Grid, window: Any, step: Any) -> Segments:
         first_move = time[np.minimum(grid.starts + 1, grid.size - 1)][groups]
         full = time + first_move + slack >= sizes[0]
     ends = slots[full]
-    if not len(ends) and len(grid.lengths) == 1 and grid.size:
+    if not len(ends) and not grid.grouped:
         raise ValueError(
             f"window={window!r} is longer than the data, which has {grid.size:,} steps."
         )

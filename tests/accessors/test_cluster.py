@@ -115,6 +115,12 @@ def test_dask_series_and_fits(expected):
     pd.testing.assert_frame_equal(
         one.lrd.fit("kalman").forecast(3).compute(), WIDE[0].lrd.fit("kalman").forecast(3)
     )
+    rolling = {"window": "200D", "step": 100}
+    pd.testing.assert_frame_equal(
+        one.lrd.estimate("kalman", **rolling).compute(),
+        WIDE[0].lrd.estimate("kalman", **rolling),
+        check_freq=False,
+    )
     few = LONG[LONG["key"] < 3]
     ours = (
         dd.from_pandas(few, npartitions=8)

@@ -35,6 +35,11 @@ def test_groups_are_estimated_as_if_alone_and_a_null_key_is_kept():
         pd.testing.assert_frame_equal(r.droplevel([0, 1]).rename_axis(None), expected)
 
 
+def test_keys_must_be_names():
+    with pytest.raises(ValueError, match="by must name a column"):
+        LONG.lrd.estimate("lw", by=LONG["site"])
+
+
 def test_a_repeated_stamp_names_its_group():
     with pytest.raises(
         lrdframe.TimeAxisError, match=r"repeated in the group region='north', site=2"

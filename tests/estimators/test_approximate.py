@@ -145,6 +145,8 @@ def test_whittle():
     shape = abs((1 + MA[0] * z) / (1 - AR[0] * z - AR[1] * z * z)) ** 2 * abs(1 - z) ** -0.6
     ours = lrdframe.estimate(y, "whittle", **dense.fixed(0.3, AR, MA))
     assert ours["sigma2"] == pytest.approx(2 * np.pi * (power / shape).mean())
+    summed = lrdframe.estimate(y, "whittle", normalized=False, **dense.fixed(0.3, AR, MA))
+    assert ours["loglik"] - summed["loglik"] == pytest.approx(np.log(shape).sum())
 
 
 def test_haslett_raftery_is_exact_within_its_lags():

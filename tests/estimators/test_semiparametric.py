@@ -176,6 +176,16 @@ def test_standard_errors_under_noise(method):
     assert r["se"].median() == pytest.approx(r["d"].std(), rel=0.2)
 
 
+@pytest.mark.parametrize(
+    ("method", "d"),
+    [("nlpe", -0.9), ("rs", 0.9), ("rs", -0.9), ("dfa", -0.9), ("ss-ma", 1.0), ("whittle", 1.4)],
+)
+def test_memory_beyond_the_reach_of_a_method_is_never_silent(method, d):
+    for _, y in lrdframe.simulate(1000, d, columns=5, seed=0).items():
+        with pytest.warns(lrdframe.LrdWarning):
+            y.lrd.estimate(method)
+
+
 def test_asymptotic_standard_errors():
     y = lrdframe.simulate(2000, 0.4, noise_var=1, seed=3)
 

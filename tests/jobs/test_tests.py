@@ -77,7 +77,7 @@ def test_shifts_explain_apparent_memory():
     assert "without level shifts" in r.attrs["null"]
 
 
-def test_bootstrap_depends_on_the_seed_alone():
+def test_bootstrap_does_not_depend_on_chunks_or_threads():
     panel = lrdframe.simulate(200, 0.3, columns=12, seed=7)
     options = {"reps": 19, "lags": 6, "errors": "ignore"}
     together = panel.lrd.test("shifts", n_jobs=2, **options)["pvalue"]

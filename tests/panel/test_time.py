@@ -146,6 +146,13 @@ def test_the_only_date_column_is_time(column):
         frame.assign(other=frame["when"]).lrd.estimate("kalman")
 
 
+def test_a_column_of_years_is_pointed_out():
+    frame = lrdframe.datasets.load("nile_flow").reset_index()
+    with pytest.warns(lrdframe.LrdWarning, match="pass time='year'"):
+        frame.lrd.acf(3)
+    assert frame.lrd.estimate("lw", time="year").index.tolist() == ["volume"]
+
+
 def replaced(index, row, value):
     labels = list(index[:N])
     labels[row] = value
