@@ -1,6 +1,6 @@
 """Time lrdframe beside its peers, in one run, and print the ratios.
 
-    python benchmarks/run.py [peers] [start] [scale] [costs]
+    python benchmarks/run.py [peers] [start] [scale] [memory] [costs]
 
 Needs the dev extra, and for two rows R with fracdiff. Run it on an idle machine.
 """
@@ -134,6 +134,17 @@ def start_up() -> None:
     )
 
 
+def memory() -> None:
+    code = (
+        "import lrdframe, psutil, numpy as np, resource; y = np.random.default_rng(0).normal(size={}); "
+        "y[1::10] = np.nan; lrdframe.estimate(y[:99], 'kalman'); before = psutil.Process().memory_info().rss; "
+        "lrdframe.estimate(y, 'kalman'); print(1024 * resource.getrusage(0).ru_maxrss - before)"
+    )
+    for n in (10**6, 10**7):
+        used = int(subprocess.check_output([sys.executable, "-c", code.format(n)]))
+        print(f"kalman, 10% gaps, n = {n:,}: {used / n:.0f} bytes a step at the peak")
+
+
 def at_scale() -> None:
     wide = series(10_000, missing=0.1).set_axis(
         pd.date_range("2000-01-01", periods=1000, name="time")
@@ -162,7 +173,13 @@ def costs() -> None:
 
 
 if __name__ == "__main__":
-    parts = {"peers": against_peers, "start": start_up, "scale": at_scale, "costs": costs}
+    parts = {
+        "peers": against_peers,
+        "start": start_up,
+        "scale": at_scale,
+        "memory": memory,
+        "costs": costs,
+    }
     threadpool_limits(1)
     for part in sys.argv[1:] or parts:
         parts[part]()

@@ -23,7 +23,7 @@ TRANSFORMS = {
 
 @pytest.mark.parametrize(
     "row",
-    REFERENCE.itertuples(),
+    list(REFERENCE.itertuples()),
     ids=lambda row: f"{row.dataset}-{row.method}-{row.options}-{row.field}",
 )
 def test_reference_value(row):

@@ -61,10 +61,11 @@ class Average(Estimator):
         bands, power = guide.banded(series)
         draws = np.empty((len(series), _DRAWS, LOG_SIGMA2 + 1))
         sums = np.empty((len(series), _DRAWS // WIDTH, exact.sums_size(series)))
+        effective = np.empty(len(series))
         high = min(self.high, self.limits[1] - 1e-3)
         averaging.average(
             series.y, series.slopes_basis, self.design.constant, bands, power,
-            self.low, high, _base_draws(), draws, sums,
+            self.low, high, _base_draws(), draws, sums, effective,
         )  # fmt: skip
         d, weights = draws[..., D], np.exp(draws[..., LOG_WEIGHT])
         weights /= weights.sum(axis=1, keepdims=True)
@@ -92,13 +93,13 @@ class Average(Estimator):
         fields["weight"] = shares.max(axis=1)
 
         # Memory beyond the range shows as d against a bound, or as a unit root standing in for it.
-        near_one = 1 - min(max(20 / series.n, 0.02), 0.05)
+        near_one = 1 - min(max(40 / series.n, 0.02), 0.05)
         above = (draws[..., AR_SUM] > near_one) & (d + 1 > self.limits[1])
         below = (draws[..., MA_SUM] < -near_one) & (d - 1 < self.limits[0])
         unit_root = (weights * (above | below)).sum(axis=1) > 0.5
         pressed = np.minimum(mean - self.low, self.high - mean) < np.minimum(1.5 * se, 0.1)
         pressed |= self.limits[1] - mean < 0.02
-        settled = 1 / (weights**2).sum(axis=1) >= _FEWEST_EFFECTIVE
+        settled = effective >= _FEWEST_EFFECTIVE
         fields["status"] = np.where(
             pressed | unit_root, Status.at_bound, np.where(settled, 0, Status.not_converged)
         )

@@ -1,8 +1,8 @@
 """The posterior of d, averaged over short-run models.
 
 The models are ARFIMA(p <= 2, d, q <= 1), each with and without noise. The priors are uniform for d
-and for the partial autocorrelations, and logistic for the log noise ratio; each extra parameter
-halves a model's prior probability.
+and for the noise's share of the variance. A partial autocorrelation r has the density
+3/4 (1 - r^2), because a unit root belongs to d. Each extra parameter halves a model's probability.
 
 Whittle's likelihood on bands is cheap, and finds where each model's posterior lies. Its
 periodogram is first bent until its score agrees with the exact one, which accounts for gaps,
@@ -14,12 +14,12 @@ import math
 
 import numpy as np
 
-from lrdframe.kernels import lanes, sampler, whittle
-from lrdframe.kernels.arfima import ARMA, CONCENTRATED, NOISE, from_partials, gaussian
-from lrdframe.kernels.jit import Floats, helper, kernel
+from lrdframe.kernels import bending, lanes, sampler
+from lrdframe.kernels.arfima import ARMA, CONCENTRATED, NOISE, from_partials
+from lrdframe.kernels.jit import Floats, Ints, helper, kernel
 from lrdframe.kernels.kalman import Sample, likelihood
 from lrdframe.kernels.lanes import WIDTH, LaneArray, Lanes
-from lrdframe.kernels.optimise import clip, solve
+from lrdframe.kernels.optimise import clip
 from lrdframe.kernels.sampler import COMPONENTS, DIMENSIONS, Cloud, Proposal
 from lrdframe.kernels.whittle import Bands
 
@@ -30,109 +30,12 @@ BASE_DRAWS = 8 * SCOUTS + SETTLERS
 D, LOG_WEIGHT, MODEL, AR_SUM, MA_SUM, LOG_SIGMA2 = range(6)
 
 _QUADRATURE_STEP = 2.5  # a spectrum right to 1e-3 is far inside the sampling error
-_RICH_ORDER = 5
-_DIFFERENCE = 1e-5
+_ATTEMPTS, _MOST_ROUNDS = 4, 60
+_PARSIMONY = 0.5  # the factor on a model's prior probability for each parameter
 _WIDENING = 0.85  # a proposal should be a little wider than its target
 _CELLS, _FLATTENING = 128, 0.3
-_FEWEST_EFFECTIVE = 0.12
-
-
-@helper
-def _banded(
-    bands: Bands, power: Floats, theta: LaneArray, p: int, q: int, shape: LaneArray
-) -> Lanes:
-    whittle.spectrum(bands, theta, p, q, shape)
-    count, log_det, squares = whittle.sums(bands.count, power, shape, False)
-    return gaussian(CONCENTRATED, theta, count, log_det, squares)[0]
-
-
-@helper
-def _discount(y: Floats, count: Floats, shape: LaneArray, out: Floats) -> None:
-    """How many ordinates each band is worth, given the gaps and the spectrum f in lane 0.
-
-    Scattered gaps act as a white noise N, and leave (f / (f + N))^2 of a frequency's information,
-    where f / (f + N) averages to the share observed. The rest of a long gap costs all bands alike.
-    """
-    runs, missing = 0, 0
-    for t in range(1, len(y)):
-        missing += math.isnan(y[t])
-        runs += math.isnan(y[t]) and not math.isnan(y[t - 1])
-    low, high = -40.0, 40.0
-    for _ in range(20 if runs else 1):
-        noise, excess = math.exp((low + high) / 2) if runs else 0.0, 0.0
-        for b in range(len(count)):
-            share = 1 / (1 + noise / lanes.lane(shape[b], 0))
-            out[b] = count[b] * (share * share + 1e-3) * (len(y) - missing) / (len(y) - runs)
-            excess += count[b] * (share - 1 + runs / len(y))
-        low, high = ((low + high) / 2, high) if excess > 0 else (low, (low + high) / 2)
-
-
-@helper
-def _bend(
-    sample: Sample, full: Floats, bands: Bands, power: Floats, low: float, high: float
-) -> None:
-    """Adjust the periodogram until both likelihoods peak at the same ARFIMA(5, d, 0).
-
-    Scoring steps climb Whittle's likelihood; at its peak, one exact evaluation shows the error in
-    its gradient, and the periodogram is multiplied by the smooth function that cancels the error.
-    The counts in ``bands`` become the ``full`` ones, discounted for the gaps.
-    """
-    order = _RICH_ORDER
-    k, size = order + 1, len(power)
-    x, step, gradient, information = np.zeros(k), np.empty(k), np.empty(k), np.empty(k * k)
-    slopes, theta, shape = np.empty((k, size)), lanes.zeros(ARMA + order), lanes.zeros(size)
-    x[0], at_peak, corrections, climbs = clip(0.4, low, high), False, 0, 0
-    while corrections < 10:
-        for a in range(k):
-            theta[ARMA + a - 1 if a else 0] = lanes.with_lane(
-                lanes.splat(x[a]), a + 1, x[a] + _DIFFERENCE
-            )
-        from_partials(theta, ARMA, order, 1.0)
-        value = _banded(bands, power, theta, order, 0, shape)
-        if at_peak:
-            value = likelihood(sample, theta, order, 0, CONCENTRATED)[0] - value
-        for a in range(k):
-            step[a] = gradient[a] = (lanes.lane(value, 0) - lanes.lane(value, a + 1)) / _DIFFERENCE
-            mean, total = 0.0, 0.0
-            for b in range(size):
-                slopes[a, b] = (
-                    lanes.lane(shape[b], a + 1) / lanes.lane(shape[b], 0) - 1
-                ) / _DIFFERENCE
-                mean, total = mean + bands.count[b] * slopes[a, b], total + bands.count[b]
-            for b in range(size):
-                slopes[a, b] -= mean / total
-            for c in range(a + 1):
-                information[a * k + c] = 2.0 * (a == c)
-                for b in range(size):
-                    information[a * k + c] += bands.count[b] * slopes[a, b] * slopes[c, b]
-        if not at_peak and (x[0] <= low if gradient[0] < 0 else x[0] >= high):
-            information[0] = 1e30
-        solve(information, step, k)
-        gain, longest = 0.0, 0.3
-        for a in range(k):
-            gain, longest = (
-                gain + step[a] * gradient[a],
-                abs(step[a]) if abs(step[a]) > longest else longest,
-            )
-        if not math.isfinite(gain):
-            return
-        if at_peak:
-            for b in range(size):
-                change = 0.0
-                for a in range(k):
-                    change += step[a] * slopes[a, b]
-                power[b] *= math.exp(clip(change, -1.0, 1.0))
-            if gain < 0.1 and corrections > 0:
-                return
-            if corrections < 4:
-                _discount(sample.y, full, shape, bands.count)
-            at_peak, corrections, climbs = False, corrections + 1, 0
-        else:
-            for a in range(k):
-                moved = x[a] + step[a] * 0.3 / longest
-                x[a] = clip(moved, -3.0, 3.0) if a else clip(moved, low, high)
-            climbs += 1
-            at_peak = gain < 0.01 or climbs == 20
+_LOST = 12.0  # effective draws in a round
+_FEWEST_EFFECTIVE = 0.1
 
 
 @helper
@@ -147,10 +50,14 @@ def _parameters(
     theta[NOISE] = theta[ARMA] = theta[ARMA + 1] = theta[ARMA + 2] = lanes.splat(0.0)
     for a in range(1, 1 + p + q + noise):
         u = lanes.load(points[a], at)
-        # Both priors are logistic: in twice the inverse tanh, and in the log noise ratio.
+        # A uniform share is logistic in the log noise ratio, and a density 1 - r^2 is a squared
+        # logistic in twice the inverse tanh of r.
         stretch = 2.0 if a <= p + q else 1.0
         size = stretch * lanes.if_less(u, 0.0, -u, u)
-        prior += math.log(stretch / 2) - size - 2.0 * lanes.log(1.0 + lanes.exp(-size))
+        logistic = -size - 2.0 * lanes.log(1.0 + lanes.exp(-size))
+        prior += (math.log(12.0) + 2.0 * logistic if a <= p + q else logistic) + math.log(
+            _PARSIMONY
+        )
         u = lanes.if_less(size, 12.0, u, 12.0 * u / size)
         if a <= p + q:
             theta[ARMA + (a - 1 if a <= p else 2)] = u
@@ -166,7 +73,7 @@ def _explore(
     sample: Sample,
     bands: Bands,
     power: Floats,
-    exact: bool,
+    attempt: int,
     model: int,
     low: float,
     high: float,
@@ -187,36 +94,42 @@ def _explore(
             proposal.root[c, a, a] = 1.6 if a == k - 1 and MODELS[model, 2] else 0.9
     theta, shape = lanes.zeros(ARMA + 3), lanes.zeros(len(power))
     heat, settled = 0.0, 0
-    for turn in range(40):
-        last = settled == 2 or turn == 39
-        size, first = (SETTLERS, BASE_DRAWS - SETTLERS) if last else (SCOUTS, turn % 8 * SCOUTS)
+    for turn in range(_MOST_ROUNDS):
+        last = settled == (2 if attempt == 0 else 6) or turn == _MOST_ROUNDS - 1
+        size, first = (
+            (SETTLERS, BASE_DRAWS - SETTLERS)
+            if last
+            else (SCOUTS, (turn + 3 * attempt) % 8 * SCOUTS)
+        )
         sampler.draw(proposal, base, first, size, k, cloud)
         for at in range(0, size, WIDTH):
             prior = _parameters(cloud.points, at, model, low, high, theta)
             lanes.store(cloud.prior, at, lanes.load(cloud.prior, at) + prior)
-            if exact:
+            if attempt == _ATTEMPTS - 1:
                 value = likelihood(sample, theta, p, q, CONCENTRATED)[0]
             else:
-                value = _banded(bands, power, theta, p, q, shape)
+                value = bending.banded(bands, power, theta, p, q, shape)
             lanes.store(cloud.fit, at, -value)
         if last:
             break
-        heat = sampler.warm(cloud, size, heat)
-        settled += heat == 1.0
+        # A proposal that has lost track of its target catches up before the target narrows again.
+        if sampler.weigh(cloud, size, heat)[0] > _LOST:
+            heat = sampler.warm(cloud, size, heat)
+            settled += heat == 1.0
         sampler.adapt(proposal, cloud, size, k)
-    return sampler.weigh(cloud, len(cloud.fit), 1.0)[1]
+    return sampler.weigh(cloud, len(cloud.fit), 1.0)[1] + sampler.truncate(cloud)
 
 
 @helper
 def _pool(
-    sample: Sample, bands: Bands, power: Floats, exact: bool, low: float, high: float, base: Floats
+    sample: Sample, bands: Bands, power: Floats, attempt: int, low: float, high: float, base: Floats
 ) -> Floats:
     """The final draws of all models: parameters, log-likelihood, and posterior share."""
     cloud, theta = sampler.empty_cloud(SETTLERS), lanes.zeros(ARMA + 3)
     pool, evidence = np.empty((len(theta) + 2, len(MODELS) * SETTLERS)), np.empty(len(MODELS))
     best = -math.inf
     for model in range(len(MODELS)):
-        evidence[model] = _explore(sample, bands, power, exact, model, low, high, base, cloud)
+        evidence[model] = _explore(sample, bands, power, attempt, model, low, high, base, cloud)
         best = evidence[model] if evidence[model] > best else best
         for at in range(0, SETTLERS, WIDTH):
             _parameters(cloud.points, at, model, low, high, theta)
@@ -260,6 +173,23 @@ def _thin(pool: Floats, low: float, high: float, count: int) -> Floats:
     return chosen
 
 
+@helper
+def _effective(draws: Floats, chosen: Ints) -> tuple[float, float]:
+    """The effective number of draws, with repeats merged and not. Sets the top log weight to 0."""
+    top, total, merged, single, run = -math.inf, 0.0, 0.0, 0.0, 0.0
+    for j in range(len(draws)):
+        if not math.isfinite(draws[j, LOG_WEIGHT]):
+            draws[j, LOG_WEIGHT] = -math.inf
+        top = draws[j, LOG_WEIGHT] if draws[j, LOG_WEIGHT] > top else top
+    for j in range(len(draws)):
+        draws[j, LOG_WEIGHT] -= top
+        weight = math.exp(draws[j, LOG_WEIGHT])
+        total, single, run = total + weight, single + weight * weight, run + weight
+        if j == len(draws) - 1 or chosen[j + 1] != chosen[j]:
+            merged, run = merged + run * run, 0.0
+    return total * total / merged, total * total / single
+
+
 @kernel
 def average(
     y: Floats,
@@ -272,29 +202,33 @@ def average(
     base: Floats,
     draws: Floats,
     sums: Floats,
+    effective: Floats,
 ) -> None:
     """Weighted posterior draws for each series, and the regression sums of every eighth draw.
 
-    Where the exact weights come out too uneven, the sampling is done again on the exact likelihood.
+    Where the exact weights come out too uneven, the periodogram is bent to them and the sampling
+    repeated. The last attempt samples on the exact likelihood itself, at some 70 times the cost.
     """
     count, theta, last = draws.shape[1], lanes.zeros(ARMA + 3), lanes.zeros(sums.shape[2])
+    fitted = Bands(bands.log_s, bands.cos, bands.sin, bands.count.copy())
     widened = Bands(bands.log_s, bands.cos, bands.sin, bands.count.copy())
+    errors, shape = np.empty(count), lanes.zeros(len(bands.count))
     for i in range(len(y)):
         sample = Sample(y[i], x[i % len(x)], constant, True, _QUADRATURE_STEP, last)
         for b in range(len(bands.count)):
-            widened.count[b] = bands.count[b]
-        _bend(sample, bands.count, widened, power[i], low, high)
+            fitted.count[b] = bands.count[b]
+        bending.bend(sample, bands.count, fitted, power[i], low, high)
         for b in range(len(bands.count)):
-            widened.count[b] *= _WIDENING
-        for attempt in range(2):
-            pool = _pool(sample, widened, power[i], attempt == 1, low, high, base)
-            chosen, top = _thin(pool, low, high, count), -math.inf
+            widened.count[b] = _WIDENING * fitted.count[b]
+        for attempt in range(_ATTEMPTS):
+            pool = _pool(sample, widened, power[i], attempt, low, high, base)
+            chosen = _thin(pool, low, high, count)
             for at in range(0, count, WIDTH):
-                for j in range(WIDTH):
-                    for a in range(len(theta)):
-                        lanes.put(theta, a, j, pool[a, chosen[at + j]])
-
+                bending.gather(pool, chosen, at, theta)
                 value, scale = likelihood(sample, theta, 2, 1, CONCENTRATED)
+                lanes.store(
+                    errors, at, bending.banded(fitted, power[i], theta, 2, 1, shape) - value
+                )
                 for a in range(len(last)):
                     sums[i, at // WIDTH, a] = lanes.lane(last[a], 0)
                 for j in range(WIDTH):
@@ -302,13 +236,10 @@ def average(
                     row[D], row[MODEL] = pool[0, source], source // SETTLERS
                     row[AR_SUM] = pool[ARMA, source] + pool[ARMA + 1, source]
                     row[MA_SUM], row[LOG_SIGMA2] = pool[ARMA + 2, source], lanes.lane(scale, j)
-                    weight = -lanes.lane(value, j) - pool[len(theta), source]
-                    row[LOG_WEIGHT] = weight if math.isfinite(weight) else -math.inf
-                    top = row[LOG_WEIGHT] if row[LOG_WEIGHT] > top else top
-            first, second = 0.0, 0.0
-            for j in range(count):
-                draws[i, j, LOG_WEIGHT] -= top
-                weight = math.exp(draws[i, j, LOG_WEIGHT])
-                first, second = first + weight, second + weight * weight
-            if first * first > _FEWEST_EFFECTIVE * count * second:
+                    row[LOG_WEIGHT] = -lanes.lane(value, j) - pool[len(theta), source]
+            effective[i], evenness = _effective(draws[i], chosen)
+            # Even weights on few distinct draws are the sampler's fault, which exactness won't mend.
+            hopeless = attempt == _ATTEMPTS - 2 and evenness > _FEWEST_EFFECTIVE * count
+            if effective[i] > _FEWEST_EFFECTIVE * count or hopeless:
                 break
+            bending.rebend(fitted, power[i], pool, chosen, errors)

@@ -100,6 +100,21 @@ def weigh(cloud: Cloud, size: int, heat: float) -> tuple[float, float]:
 
 
 @leaf
+def truncate(cloud: Cloud) -> float:
+    """Cap the weights at 1 / sqrt(draws) (Ionides 2008), and return the log of the mass that is left.
+
+    On a thin curved ridge, one lucky draw would otherwise stand for the whole posterior.
+    """
+    cap, total = len(cloud.weight) ** -0.5, 0.0
+    for at in range(len(cloud.weight)):
+        cloud.weight[at] = cloud.weight[at] if cloud.weight[at] < cap else cap
+        total += cloud.weight[at]
+    for at in range(len(cloud.weight)):
+        cloud.weight[at] /= total
+    return math.log(total)
+
+
+@leaf
 def warm(cloud: Cloud, size: int, heat: float) -> float:
     """The highest heat, up to 1, that keeps 40% of the effective size. Leaves its weights."""
     wanted = 0.4 * weigh(cloud, size, heat)[0]

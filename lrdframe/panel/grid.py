@@ -158,7 +158,9 @@ class Grid:
             return known
         offset = getattr(self.labels, "freq", None) if self.labels.dtype.kind == "M" else None
         if offset is not None and self.order is None and self.places is None and beyond.min() > 0:
-            ahead = pd.date_range(self.labels[-1], periods=beyond.max() + 1, freq=offset)
+            ahead = pd.date_range(
+                self.labels[-1], periods=beyond.max() + 1, freq=offset, unit=self.labels.unit
+            )
             return ahead.take(beyond).rename(self.name)
         if self.spacing is not None:
             return self.spacing.later(rows, groups, beyond).rename(self.name)

@@ -14,7 +14,10 @@ def test_posterior_matches_plain_monte_carlo_from_the_prior():
     draws, logs = [], []
     for p, q, noisy in np.ndindex(3, 2, 2):
         for u in scipy.stats.qmc.Sobol(5, seed=1).random(512):
-            d, partials = -0.5 + 1.999 * u[0], np.arctanh(0.995 * (2 * u[1:4] - 1))
+            d, partials = (
+                -0.5 + 1.999 * u[0],
+                np.arctanh(2 * scipy.stats.beta.ppf(u[1:4], 2, 2) - 1),
+            )
             ar, ma = space._from_partials(partials[:p], 1.0), np.tanh(partials[2 : 2 + q])
             cov = dense.covariance(n, d, ar, ma, noisy * u[4] / (1 - u[4]))
             draws.append(d)
@@ -69,6 +72,13 @@ def test_long_series_with_long_gaps_and_regressors():
     for name, se in (("d", "se"), ("trend", "se_trend"), ("z", "se_z")):
         assert r[name] == pytest.approx(known[name], abs=known[se])
         assert 0.9 < r[se] / known[se] < 2
+
+
+@pytest.mark.parametrize(("ma", "n"), [([-0.8], 10_000), ([0.5, 0.6, 0.3], 10_000)])
+def test_sampler_does_not_collapse_on_long_awkward_series(ma, n):
+    r = lrdframe.simulate(n, 0.4, ma=ma, missing=0.2, seed=0).lrd.estimate()
+    assert r["se"] > np.sqrt(6 / n) / np.pi  # what a known short-run model would give
+    assert r["d"] == pytest.approx(0.4, abs=0.15)
 
 
 def test_memory_beyond_the_range_is_flagged():

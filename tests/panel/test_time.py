@@ -68,7 +68,7 @@ LOOSE_AXES = {
         np.round(1958 + (np.arange(N + H) + 0.5) / 12, 2), name="year"
     ),
     "daily decimal years": pd.Index(
-        [t.year + t.dayofyear / (365 + t.is_leap_year) for t in dates("D", "2019-10-01")]
+        [t.year + t.day_of_year / (365 + t.is_leap_year) for t in dates("D", "2019-10-01")]
     ),
     "Fridays, or Thursdays on holidays": dates("W-FRI")
     - pd.to_timedelta(1 * (np.arange(N + H) % 17 == 3), "D"),
