@@ -171,7 +171,7 @@ def tests() -> None:
         "d = 0, shifts": {"d": 0.0, **jumps},
         "d = 0.3, large shifts": {"d": 0.3, **jumps, "shift_var": 9.0},
     }
-    # The last two are slow, so they get 300 series under one null, and 40 elsewhere.
+    # The last two are slow, so they get 200 series under one null, and 20 elsewhere.
     runs = [(name, {}, None) for name in ("qu", "aggregation", "split", "lo", "memory")]
     runs += [("memory", {"shifts": True}, "d = 0, shifts"), ("shifts", {"reps": 39}, "d = 0.3")]
     panels = {label: draw(1000, 2000, **design) for label, design in designs.items()}
@@ -181,7 +181,7 @@ def tests() -> None:
     for name, options, null in runs:
         rates = []
         for label, panel in panels.items():
-            used = panel if null is None else panel.iloc[:, : SERIES if label == null else 40]
+            used = panel if null is None else panel.iloc[:, : 200 if label == null else 20]
             rates.append((used.lrd.test(name, errors="ignore", **options)["pvalue"] <= 0.05).mean())
         row(name + ", shifts=True" * ("shifts" in options), *(f"{rate:.1%}" for rate in rates))
 

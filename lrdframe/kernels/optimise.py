@@ -191,11 +191,12 @@ def best_lane(values: Lanes) -> int:
 
 
 @helper
-def minimise(problem: Any, low: Floats, high: Floats, record: Floats) -> None:
+def minimise(problem: Any, low: Floats, high: Floats, record: Floats, creep: float) -> None:
     """Newton's method in a box, from the record's point, with derivatives by differences.
 
     A coordinate with equal bounds stays put but still gets its derivatives. The last call of the
     objective has the minimum in lane 0, so a problem may keep by-products of that call.
+    Along a flat valley it stops once two line searches running gain less than ``creep``.
     """
     k = len(low)
     passes = (k * (k + 1) + WIDTH) // WIDTH
@@ -203,7 +204,7 @@ def minimise(problem: Any, low: Floats, high: Floats, record: Floats) -> None:
     centre, step, before, work = np.empty(k), np.empty(k), np.empty(k), np.empty(k * k)
     x = lanes.zeros(k)
     previous, reach, trusting, stalled = math.inf, 1.0, True, False
-    record[CONVERGED] = 0.0
+    record[CONVERGED], creeping = 0.0, 0
     for iteration in range(_MAX_ITERATIONS):
         for a in range(k):
             margin = _STEP if high[a] - low[a] > 2 * _STEP else -math.inf
@@ -244,14 +245,16 @@ def minimise(problem: Any, low: Floats, high: Floats, record: Floats) -> None:
                 return
             continue
         stalled, reach = True, 1.0
-        while stalled and reach > 1e-5:
+        while reach > 1e-5:
             _propose(record, low, high, reach, work, step, x)
             value, _ = evaluate(problem, x)
             best = best_lane(value)
             if lanes.lane(value, best) < previous - 1e-2 * _TOLERANCE:
-                stalled = False
+                creeping = creeping + 1 if lanes.lane(value, best) > previous - creep else 0
+                stalled = creeping == 2
                 for a in range(k):
                     record[POINT + a] = lanes.lane(x[a], best)
+                break
             reach /= 20
 
 
