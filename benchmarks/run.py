@@ -9,6 +9,7 @@ import os
 import subprocess
 import sys
 import tempfile
+import tracemalloc
 from typing import Any
 
 import numpy as np
@@ -135,14 +136,15 @@ def start_up() -> None:
 
 
 def memory() -> None:
-    code = (
-        "import lrdframe, psutil, numpy as np, resource; y = np.random.default_rng(0).normal(size={}); "
-        "y[1::10] = np.nan; lrdframe.estimate(y[:99], 'kalman'); before = psutil.Process().memory_info().rss; "
-        "lrdframe.estimate(y, 'kalman'); print(1024 * resource.getrusage(0).ru_maxrss - before)"
-    )
-    for n in (10**6, 10**7):
-        used = int(subprocess.check_output([sys.executable, "-c", code.format(n)]))
-        print(f"kalman, 10% gaps, n = {n:,}: {used / n:.0f} bytes a step at the peak")
+    ours(series(1, 100), "kalman", 1)
+    for n in (10**5, 10**6):
+        y = series(1, n, missing=0.1)
+        tracemalloc.start()
+        y.lrd.estimate("kalman")
+        print(
+            f"kalman, 10% gaps, n = {n:,}: {tracemalloc.get_traced_memory()[1] / n:.0f} bytes a step"
+        )
+        tracemalloc.stop()
 
 
 def at_scale() -> None:

@@ -63,7 +63,8 @@ def _whole_series(data: Any, values_per_series: int) -> Any:
     import dask
     from dask.utils import parse_bytes
 
-    budget = max(1, parse_bytes(dask.config.get("array.chunk-size")) // (8 * values_per_series))
+    limit = parse_bytes(dask.config.get("array.chunk-size"))
+    budget = max(1, limit // (8 * values_per_series))
     if data.numblocks[-1] > 1:
         budget = max(
             1, budget // 4
@@ -72,7 +73,9 @@ def _whole_series(data: Any, values_per_series: int) -> Any:
     for axis in range(len(sizes)):
         if math.prod(sizes) > budget:
             sizes[axis] = chunks[axis] = max(1, budget // math.prod(sizes[axis + 1 :]))
-    return data.rechunk(chunks)
+    # A cluster first merges small chunks up to this size, and holds several copies as it sends them.
+    with dask.config.set({"array.chunk-size": max(limit // 8, 1)}):
+        return data.rechunk(chunks)
 
 
 def lazily(task: Task, data: Any, extra: Any, threads: int, errors: str) -> Any:

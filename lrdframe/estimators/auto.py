@@ -12,7 +12,7 @@ from lrdframe.kernels.averaging import AR_SUM, LOG_SIGMA2, LOG_WEIGHT, MA_SUM, M
 from lrdframe.kernels.lanes import WIDTH
 from lrdframe.panel.schema import Fields, Status
 
-_DRAWS = 384
+_DRAWS = 320
 _FEWEST_EFFECTIVE = 20
 
 

@@ -15,7 +15,7 @@ from lrdframe.estimators import guide
 from lrdframe.estimators.design import Residuals
 from lrdframe.estimators.space import Space
 from lrdframe.kernels import optimise, whittle
-from lrdframe.kernels.arfima import ARMA, NOISE, SCALE, Plan
+from lrdframe.kernels.arfima import ARMA, NOISE, SCALE, SHIFT_PROB, SHIFT_VAR, Plan
 from lrdframe.kernels.optimise import CONVERGED, LOG_SCALE, POINT, VALUE
 
 KEPT = 3  # maxima of the guide that go on to the real likelihood
@@ -128,6 +128,7 @@ def starting_values(space: Space, series: Residuals, also_neutral: bool) -> np.n
     fixed = {name: value for name, value in space.fixed.items() if not name.startswith("shift")}
     plain = dataclasses.replace(space, fixed=fixed, free_scale=False, shifts=False, has_break=False)
     d = guide.slope(bands, power)
+    d -= 0.45 * (1 - series.nobs / series.n)  # filling gaps adds about this
     starts = _scatter(plain, d)
     if space.free in ([], [0]):
         return starts[:, :1]
@@ -150,14 +151,19 @@ def covariance(maxima: Maxima) -> np.ndarray:
     """The inverse Hessian at the chosen maximum, with NaN for what it does not determine.
 
     Where the whole matrix is not positive definite, nuisance parameters are taken as known: first
-    those on a bound, then the variances of noise and shifts, which vanish together with their
+    those on a bound, then those of shifts and noise, which vanish together with their
     effect.
     """
     plan, x, hessian = maxima.plan, maxima.best(maxima.x), maxima.best(maxima.hessian)
     on_bound = ((x <= plan.low) | (x >= plan.high)) & (plan.free > 0)
-    extra = (plan.free > 0) & (plan.free < ARMA) & (plan.free != SCALE)
+    extra = np.isin(plan.free, (NOISE, SHIFT_PROB, SHIFT_VAR))
     cov, unsolved = np.full(hessian.shape, np.nan), np.isfinite(hessian).all(axis=(1, 2))
-    for held in (np.zeros_like(on_bound), on_bound, on_bound | extra):
+    for held in (
+        np.zeros_like(on_bound),
+        on_bound,
+        on_bound | (extra & (plan.free != NOISE)),
+        on_bound | extra,
+    ):
         if not unsolved.any() or not len(plan.free):
             break
         cut = held[unsolved, :, None] | held[unsolved, None]

@@ -20,7 +20,6 @@ NOISE, SCALE, SHIFT_PROB, SHIFT_VAR, BREAK, ARMA = range(1, 7)
 # sigma2 is concentrated out, or is the SCALE entry, or follows from a SCALE entry that holds the
 # log noise variance.
 CONCENTRATED, GIVEN, GIVEN_NOISE = range(3)
-_CREEP = 1e-3  # of log-likelihood; parameters that the data do not identify would drift for ever
 
 
 class Plan(NamedTuple):
@@ -135,10 +134,10 @@ def search(problem: Any, plan: Plan, series: int, start: int, record: Floats) ->
             return lanes.splat(0.0)
         record[POINT + a] = clip(plan.starts[series, start, a], low[a], high[a])
     if k == 1 and plan.free[0] == 0:
-        weights = interpolate(problem, 0.16, low[0], high[0], record)
+        weights = interpolate(problem, 0.11, low[0], high[0], record)
         if record[CONVERGED]:
             return weights
-    minimise(problem, low, high, record, _CREEP)
+    minimise(problem, low, high, record)
     return lanes.with_lane(lanes.splat(0.0), 0, 1.0)
 
 

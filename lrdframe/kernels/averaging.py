@@ -29,7 +29,7 @@ BASE_DRAWS = 8 * SCOUTS + SETTLERS
 # What is kept of each final draw.
 D, LOG_WEIGHT, MODEL, AR_SUM, MA_SUM, LOG_SIGMA2 = range(6)
 
-_QUADRATURE_STEP = 2.5  # a spectrum right to 1e-3 is far inside the sampling error
+_QUADRATURE_STEP = 2.8  # a spectrum right to 2e-3 is far inside the sampling error
 _ATTEMPTS, _MOST_ROUNDS = 4, 60
 _PARSIMONY = 0.5  # the factor on a model's prior probability for each parameter
 _WIDENING = 0.85  # a proposal should be a little wider than its target

@@ -167,7 +167,7 @@ def fit(
             record[POINT] = points[j] if everywhere else start[i]
             interpolate(problem, 0.1, low, high, record)
             if not record[CONVERGED]:
-                minimise(problem, lows, highs, record, 0.0)
+                minimise(problem, lows, highs, record)
             if record[VALUE] < records[i, VALUE]:
                 for c in range(len(record)):
                     records[i, c] = record[c]

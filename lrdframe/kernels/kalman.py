@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from lrdframe.kernels import lanes
 from lrdframe.kernels.arfima import Plan, expand, gaussian, search
-from lrdframe.kernels.jit import Floats, helper, kernel, leaf
+from lrdframe.kernels.jit import Floats, helper, inlined, kernel, leaf
 from lrdframe.kernels.lanes import LaneArray, Lanes
 from lrdframe.kernels.optimise import objective
 from lrdframe.kernels.statespace import EXACT_STEP, OFF_POLE, Model, build
@@ -114,7 +114,7 @@ def _riccati(model: Model, gain: LaneArray, precision: Lanes, with_u: LaneArray)
         gain[j] = cov[(states - 2) * states + j]
 
 
-@helper
+@inlined
 def _filter(
     model: Model, y: Floats, x: Floats, products: LaneArray, means: LaneArray
 ) -> tuple[Lanes, Lanes, int]:

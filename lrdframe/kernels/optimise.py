@@ -191,12 +191,13 @@ def best_lane(values: Lanes) -> int:
 
 
 @helper
-def minimise(problem: Any, low: Floats, high: Floats, record: Floats, creep: float) -> None:
+def minimise(problem: Any, low: Floats, high: Floats, record: Floats) -> None:
     """Newton's method in a box, from the record's point, with derivatives by differences.
 
     A coordinate with equal bounds stays put but still gets its derivatives. The last call of the
     objective has the minimum in lane 0, so a problem may keep by-products of that call.
-    Along a flat valley it stops once two line searches running gain less than ``creep``.
+    Along a flat valley it stops once two line searches running gain less than the tolerance:
+    parameters that the data do not identify would drift for ever.
     """
     k = len(low)
     passes = (k * (k + 1) + WIDTH) // WIDTH
@@ -250,7 +251,7 @@ def minimise(problem: Any, low: Floats, high: Floats, record: Floats, creep: flo
             value, _ = evaluate(problem, x)
             best = best_lane(value)
             if lanes.lane(value, best) < previous - 1e-2 * _TOLERANCE:
-                creeping = creeping + 1 if lanes.lane(value, best) > previous - creep else 0
+                creeping = creeping + 1 if lanes.lane(value, best) > previous - _TOLERANCE else 0
                 stalled = creeping == 2
                 for a in range(k):
                     record[POINT + a] = lanes.lane(x[a], best)

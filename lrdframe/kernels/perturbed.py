@@ -92,7 +92,7 @@ def fit(
                 best = best_lane(evaluate(problem, x)[0])
                 for c in range(k):
                     record[POINT + c] = lanes.lane(x[c], best)
-                minimise(problem, lows, highs, record, 0.0)
+                minimise(problem, lows, highs, record)
                 if record[VALUE] < records[i, VALUE] - 1e-7:
                     for c in range(len(record)):
                         records[i, c] = record[c]
