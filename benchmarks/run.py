@@ -141,9 +141,7 @@ def memory() -> None:
         y = series(1, n, missing=0.1)
         tracemalloc.start()
         y.lrd.estimate("kalman")
-        print(
-            f"kalman, 10% gaps, n = {n:,}: {tracemalloc.get_traced_memory()[1] / n:.0f} bytes a step"
-        )
+        print(f"kalman, gaps, n = {n:,}: {tracemalloc.get_traced_memory()[1] / n:.0f} bytes a step")
         tracemalloc.stop()
 
 

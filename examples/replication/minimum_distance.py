@@ -21,7 +21,7 @@ def study(design: Any, estimator: str, reps: int, seed: int) -> pd.DataFrame:
     )
     if estimator == "HR" and design.missing:
         panel = panel.interpolate("cubicspline")
-    options = {"MDEFF": {"lags": design.lags}, "Whittle": {"normalized": False}}.get(estimator, {})
+    options = {"lags": design.lags} if estimator == "MDEFF" else {}
     bounds = (0 if estimator == "HR" else -0.5, 0.5)
     return panel.lrd.estimate(
         METHODS[estimator], order=(0, len(ma)), bounds=bounds, errors="ignore", **options

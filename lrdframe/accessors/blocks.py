@@ -73,7 +73,7 @@ def _whole_series(data: Any, values_per_series: int) -> Any:
     for axis in range(len(sizes)):
         if math.prod(sizes) > budget:
             sizes[axis] = chunks[axis] = max(1, budget // math.prod(sizes[axis + 1 :]))
-    # A cluster first merges small chunks up to this size, and holds several copies as it sends them.
+    # A cluster first merges small chunks up to this size, and holds several copies to send them.
     with dask.config.set({"array.chunk-size": max(limit // 8, 1)}):
         return data.rechunk(chunks)
 

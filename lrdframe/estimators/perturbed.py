@@ -71,7 +71,7 @@ class Perturbed(Local):
             fields["noise_ratio"] = np.expm1(point[:, 1])
             fields["status"][point[:, 1] >= perturbed.MAX_NOISE] = Status.at_bound
         if self.criterion == LINEARISED:
-            # Its noise term can outgrow the signal and so draw a rising spectrum, which means d < 0.
+            # Its noise term can outgrow the signal and draw a rising spectrum, which means d < 0.
             first = (2 * np.pi / series.n) ** (2 * d)
             rise = fields["noise_ratio"] * first * (m ** (2 * d) - 1) - 2 * d * np.log(m)
             fields["status"][rise > 1] = Status.at_bound

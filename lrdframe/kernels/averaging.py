@@ -238,7 +238,7 @@ def average(
                     row[MA_SUM], row[LOG_SIGMA2] = pool[ARMA + 2, source], lanes.lane(scale, j)
                     row[LOG_WEIGHT] = -lanes.lane(value, j) - pool[len(theta), source]
             effective[i], evenness = _effective(draws[i], chosen)
-            # Even weights on few distinct draws are the sampler's fault, which exactness won't mend.
+            # Even weights on few distinct draws are the sampler's fault, not the guide's.
             hopeless = attempt == _ATTEMPTS - 2 and evenness > _FEWEST_EFFECTIVE * count
             if effective[i] > _FEWEST_EFFECTIVE * count or hopeless:
                 break

@@ -101,7 +101,7 @@ def weigh(cloud: Cloud, size: int, heat: float) -> tuple[float, float]:
 
 @leaf
 def truncate(cloud: Cloud) -> float:
-    """Cap the weights at 1 / sqrt(draws) (Ionides 2008), and return the log of the mass that is left.
+    """Cap the weights at 1 / sqrt(draws) (Ionides 2008), and return the log of the mass left.
 
     On a thin curved ridge, one lucky draw would otherwise stand for the whole posterior.
     """
