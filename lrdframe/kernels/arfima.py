@@ -21,8 +21,6 @@ NOISE, SCALE, SHIFT_PROB, SHIFT_VAR, BREAK, ARMA = range(1, 7)
 # log noise variance.
 CONCENTRATED, GIVEN, GIVEN_NOISE = range(3)
 
-_VERY_LONG = 1e5  # the curvature in d of about 60,000 observations
-
 
 class Plan(NamedTuple):
     p: int
@@ -135,17 +133,11 @@ def search(problem: Any, plan: Plan, series: int, start: int, record: Floats) ->
         if math.isnan(plan.starts[series, start, a]):
             return lanes.splat(0.0)
         record[POINT + a] = clip(plan.starts[series, start, a], low[a], high[a])
-    point, curvature = 0.0, 0.0
     if k == 1 and plan.free[0] == 0:
         weights = interpolate(problem, 0.11, low[0], high[0], record)
         if record[CONVERGED]:
             return weights
-        point, curvature = record[POINT], record[POINT + 3]
     minimise(problem, low, high, record)
-    # In a very long series, rounding can swamp a narrow second difference. The interpolant's
-    # window is wide, so its curvature stands if it had the minimum within a standard error.
-    if curvature > _VERY_LONG and curvature * (record[POINT] - point) ** 2 < 1.0:
-        record[POINT + 3] = curvature
     return lanes.with_lane(lanes.splat(0.0), 0, 1.0)
 
 

@@ -80,7 +80,7 @@ def clip(x: float, low: float, high: float) -> float:
 
 
 @leaf
-def _stencil_point(index: int, i: int, k: int) -> float:
+def _stencil_point(index: int, i: int, k: int, h: float) -> float:
     """Offset of coordinate i at a stencil point: the centre, then +-(e_a + e_b) for b <= a."""
     if index == 0 or index > k * (k + 1):
         return 0.0
@@ -90,23 +90,25 @@ def _stencil_point(index: int, i: int, k: int) -> float:
         b -= a
     if i != a and i != b:
         return 0.0
-    return _STEP if index % 2 else -_STEP
+    return h if index % 2 else -h
 
 
 @leaf
-def _differentiate(values: Floats, scales: Floats, centre: Floats, record: Floats) -> bool:
+def _differentiate(
+    values: Floats, scales: Floats, centre: Floats, h: float, record: Floats
+) -> bool:
     """Fill a record from stencil values, moved from the stencil's centre to the record's point."""
     k = len(centre)
     gradient, slope, hessian = POINT + k, POINT + 2 * k, POINT + 3 * k
     value, scale = values[0], scales[0]
     for a in range(k):
         at = 1 + a * (a + 3)
-        record[gradient + a] = (values[at] - values[at + 1]) / (2 * _STEP)
-        record[slope + a] = (scales[at] - scales[at + 1]) / (2 * _STEP)
-        record[hessian + a * k + a] = (values[at] + values[at + 1] - 2 * value) / _STEP**2
+        record[gradient + a] = (values[at] - values[at + 1]) / (2 * h)
+        record[slope + a] = (scales[at] - scales[at + 1]) / (2 * h)
+        record[hessian + a * k + a] = (values[at] + values[at + 1] - 2 * value) / h**2
         for b in range(a):
             at = 1 + a * (a + 1) + 2 * b
-            both = (values[at] + values[at + 1] - 2 * value) / _STEP**2
+            both = (values[at] + values[at + 1] - 2 * value) / h**2
             cross = (both - record[hessian + a * k + a] - record[hessian + b * k + b]) / 2
             record[hessian + a * k + b] = record[hessian + b * k + a] = cross
     check = value
@@ -205,20 +207,20 @@ def minimise(problem: Any, low: Floats, high: Floats, record: Floats) -> None:
     centre, step, before, work = np.empty(k), np.empty(k), np.empty(k), np.empty(k * k)
     x = lanes.zeros(k)
     previous, reach, trusting, stalled = math.inf, 1.0, True, False
-    record[CONVERGED], creeping = 0.0, 0
+    record[CONVERGED], creeping, h = 0.0, 0, _STEP
     for iteration in range(_MAX_ITERATIONS):
         for a in range(k):
-            margin = _STEP if high[a] - low[a] > 2 * _STEP else -math.inf
+            margin = h if high[a] - low[a] > 2 * h else -math.inf
             centre[a] = clip(record[POINT + a], low[a] + margin, high[a] - margin)
         for chunk in range(passes - 1, -1, -1):
             for a in range(k):
                 for j in range(WIDTH):
-                    offset = _stencil_point(chunk * WIDTH + j, a, k)
+                    offset = _stencil_point(chunk * WIDTH + j, a, k, h)
                     lanes.put(x, a, j, centre[a] + offset)
             value, scale = evaluate(problem, x)
             lanes.store(values, chunk * WIDTH, value)
             lanes.store(scales, chunk * WIDTH, scale)
-        smooth = _differentiate(values, scales, centre, record)
+        smooth = _differentiate(values, scales, centre, h, record)
         if trusting and iteration > 0 and not (smooth and record[VALUE] < previous + _TOLERANCE):
             for a in range(k):
                 record[POINT + a] = before[a]
@@ -226,6 +228,12 @@ def minimise(problem: Any, low: Floats, high: Floats, record: Floats) -> None:
             continue
         if not smooth or iteration == _MAX_ITERATIONS - 1:
             return
+        if h == _STEP and abs(record[POINT + 3 * k]) > 1e5 and abs(record[VALUE]) > 1e4:
+            # A very long series, whose rounding would swamp a narrow second difference.
+            h = 10 * _STEP
+            for a in range(k):
+                before[a] = record[POINT + a]
+            continue
         decrease = _newton(record, low, high, 0.0, work, step)
         if stalled:
             # No step helps: a minimum, if the direction of descent is flat as well.

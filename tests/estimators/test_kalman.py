@@ -169,6 +169,13 @@ def test_a_million_steps(d):
     assert 0.0007 < r["se"] < 0.0012
 
 
+def test_rounding_stays_out_of_the_standard_error_of_a_long_series():
+    y = lrdframe.simulate(10**6, -0.45, missing=0.1, seed=0)
+    whole, tenth = (part.lrd.estimate("kalman", order=(1, 0)) for part in (y, y.iloc[: 10**5]))
+    assert whole["status"] == "ok"
+    assert whole["se"] == pytest.approx(tenth["se"] / 10**0.5, rel=0.15)
+
+
 @pytest.mark.parametrize(
     ("method", "d", "options"),
     [
