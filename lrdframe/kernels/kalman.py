@@ -174,7 +174,8 @@ def _filter(
     return log_det + lanes.log(product) + 0.0 * lanes.log(smallest), mean_variance, count
 
 
-def _likelihood(sample: Sample, theta: LaneArray, p: int, q: int, rule: int) -> tuple[Lanes, Lanes]:
+@helper
+def likelihood(sample: Sample, theta: LaneArray, p: int, q: int, rule: int) -> tuple[Lanes, Lanes]:
     """Minus the log-likelihood, restricted or ordinary, and log sigma2."""
     columns = len(sample.x) + 1
     products, means = lanes.zeros(columns * columns), lanes.zeros(columns)
@@ -207,14 +208,11 @@ def _likelihood(sample: Sample, theta: LaneArray, p: int, q: int, rule: int) -> 
     return gaussian(rule, theta, float(count), log_det, products[columns * columns - 1])
 
 
-likelihood, _pasted_likelihood = helper(_likelihood), inlined(_likelihood)
-
-
 @objective(Problem)
 def _objective(problem: Problem, x: LaneArray) -> tuple[Lanes, Lanes]:
     plan = problem.plan
     theta = expand(plan, problem.series, x)
-    return _pasted_likelihood(problem.sample, theta, plan.p, plan.q, plan.scale_rule)
+    return likelihood(problem.sample, theta, plan.p, plan.q, plan.scale_rule)
 
 
 @kernel
