@@ -12,7 +12,9 @@ import xarray as _xr
 
 from lrdframe import datasets, options
 from lrdframe._version import __version__
-from lrdframe.accessors.accessor import Accessor
+from lrdframe.analyses.simulation import acvf, simulate
+from lrdframe.api.accessor import Accessor
+from lrdframe.api.theory import asymptotic_se, methods, optimal_bandwidth
 from lrdframe.errors import (
     DataError,
     LrdWarning,
@@ -21,11 +23,9 @@ from lrdframe.errors import (
     StatusWarning,
     TimeAxisError,
 )
-from lrdframe.simulation import acvf, simulate
-from lrdframe.theory import asymptotic_se, methods, optimal_bandwidth
 
 if _typing.TYPE_CHECKING:
-    from lrdframe.models.fit import Fit
+    from lrdframe.api.fit import Fit
 
 __all__ = [
     "Accessor",
@@ -62,7 +62,7 @@ def lrd(obj: _typing.Any) -> Accessor:
     if isinstance(obj, _pd.Series | _pd.DataFrame | _xr.DataArray | _xr.Dataset):
         return Accessor(obj)
     if hasattr(obj, "map_partitions"):
-        from lrdframe.accessors.partitions import DaskAccessor
+        from lrdframe.api.lazy import DaskAccessor
 
         return DaskAccessor(obj)
     if isinstance(obj, _np.ndarray | list | tuple) and _np.ndim(obj) in (1, 2):
@@ -84,7 +84,7 @@ def estimate(
 
 def __getattr__(name: str) -> _typing.Any:
     if name == "Fit":  # it brings numba with it
-        from lrdframe.models.fit import Fit
+        from lrdframe.api.fit import Fit
 
         return Fit
     raise AttributeError(f"module 'lrdframe' has no attribute {name!r}")

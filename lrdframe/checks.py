@@ -23,6 +23,11 @@ def is_number(value: object) -> bool:
     return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
 
 
+def is_plain(dtype: Any) -> bool:
+    """Whether a dtype is one of numpy's own real numbers or booleans."""
+    return isinstance(dtype, np.dtype) and dtype.kind in "fiub"
+
+
 def choice(name: str, value: object, allowed: Collection[Choice]) -> Choice:
     wanted = value.lower() if isinstance(value, str) else value
     for option in allowed:

@@ -2,7 +2,7 @@
 
 from dask.dataframe.extensions import register_dataframe_accessor, register_series_accessor
 
-from lrdframe.accessors.partitions import DaskAccessor as _DaskAccessor
+from lrdframe.api.lazy import DaskAccessor as _DaskAccessor
 
 __all__: list[str] = []
 

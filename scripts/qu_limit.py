@@ -27,4 +27,6 @@ table = {
     "tails": np.round(TAILS, 7).tolist(),
     "quantiles": quantiles.round(4).tolist(),
 }
-(Path(__file__).parents[1] / "lrdframe" / "jobs" / "qu.json").write_text(json.dumps(table) + "\n")
+(Path(__file__).parents[1] / "lrdframe" / "analyses/hypotheses/qu.json").write_text(
+    json.dumps(table) + "\n"
+)

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 import lrdframe
-from lrdframe.estimators import scaling
+from lrdframe.estimators.semiparametric import scaling
 
 N, SERIES = 3000, 4000
 MEMORIES = [-0.4, -0.2, 0.0, 0.2, 0.4, 0.6, 0.8, 1.0, 1.3]
@@ -35,6 +35,6 @@ for name in ("dfa", "rs"):
         "octaves": [k / 2 for k in range(len(scales))] + [len(scales)],
         "covariance": [[*np.round(row, 5).tolist(), 0.0] for row in rows],
     }
-(Path(__file__).parents[1] / "lrdframe" / "estimators" / "scaling.json").write_text(
+(Path(__file__).parents[1] / "lrdframe" / "estimators/semiparametric/scaling.json").write_text(
     json.dumps(table) + "\n"
 )

@@ -56,16 +56,17 @@ def test_cache_is_shared_safely_and_never_stale(copy):
     for racer in [start(ESTIMATE, copy) for _ in range(2)]:
         assert racer.communicate()[0].split()[0] == "0.403"
     assert run(ESTIMATE, copy) == "0.403 1"
-    callee = copy / "lrdframe" / "kernels" / "optimise.py"
-    callee.write_text(
-        callee.read_text().replace("return low if x < low else", "return 0.25 if x > low else")
-    )
+    for callee in (copy / "lrdframe" / "kernels" / "optimise").glob("*.py"):
+        callee.write_text(
+            callee.read_text().replace("return low if x < low else", "return 0.25 if x > low else")
+        )
     assert run(ESTIMATE, copy) == "0.25 0"
 
 
 def test_works_where_no_cache_can_be_written(copy):
     # Files in the place of the cache folders stop root too, which permissions would not.
-    (copy / "lrdframe" / "kernels" / "__pycache__").touch()
+    for module in list(copy.rglob("__init__.py")):
+        module.with_name("__pycache__").touch()
     (copy / "home").touch()
     home = str(copy / "home")
     assert run(ESTIMATE, copy, HOME=home, XDG_CACHE_HOME=home) == "0.403 0"

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from lrdframe import checks
+from lrdframe.engine.schema import Block, Fields, Job, Status
 from lrdframe.estimators.design import Design, Residuals
-from lrdframe.panel.schema import Block, Fields, Job, Status
 
 COMMON_FIELDS = ("d", "se", "ci_low", "ci_high", "nobs", "n_missing", "status")
 REGRESSION_OPTIONS: dict[str, Any] = {
@@ -139,8 +139,8 @@ class Estimator(Detrending):
 
     def analyse(self, series: Residuals) -> Fields:
         fields = self.complete(self.estimate(series))
-        if "_cycle" not in fields:
-            fields["_cycle"] = series.cycle(np.full(len(series), series.n // 2))
+        if "_seasonal_period" not in fields:
+            fields["_seasonal_period"] = series.seasonal_period(np.full(len(series), series.n // 2))
         return fields
 
 
@@ -150,5 +150,5 @@ def too_short(series: Residuals) -> Fields:
         "d": nothing,
         "se": nothing,
         "status": np.full(len(series), Status.too_short),
-        "_cycle": nothing,
+        "_seasonal_period": nothing,
     }

@@ -8,9 +8,10 @@ import numpy as np
 import scipy.fft
 
 from lrdframe import checks
+from lrdframe.engine.schema import Block
 from lrdframe.errors import DataError
-from lrdframe.kernels import periodogram, regression, values
-from lrdframe.panel.schema import Block
+from lrdframe.kernels.series import regression, values
+from lrdframe.kernels.spectral import periodogram
 
 _TRENDS = {"n": (), "c": ("const",), "ct": ("const", "trend"), "ctt": ("const", "trend", "trend2")}
 _MAX_SEASONAL_TERMS = 200
@@ -94,7 +95,7 @@ class Design:
 
     def remove(self, block: Block) -> "Residuals":
         residuals = Residuals(block.y, block.nobs, self.matrix(block.exog, block.kept), self)
-        residuals.marked_from = block.marked_from
+        residuals.boundary = block.boundary
         return residuals
 
 
@@ -104,7 +105,7 @@ class Residuals:
     The terms are ``triangle @ basis``, and the fit is ``scale * loadings @ basis``.
     """
 
-    marked_from: np.ndarray
+    boundary: np.ndarray
 
     def __init__(self, y: np.ndarray, nobs: np.ndarray, x: np.ndarray, design: Design) -> None:
         count, k, self.n = len(y), x.shape[1], y.shape[1]
@@ -150,7 +151,7 @@ class Residuals:
             periodogram.squares(self.dft, self.n, self._power)
         return self._power
 
-    def cycle(self, m: np.ndarray) -> np.ndarray:
+    def seasonal_period(self, m: np.ndarray) -> np.ndarray:
         """The period of a peak among the first m harmonics, else 0."""
         harmonic = np.empty(len(self))
         # Gaps make neighbouring ordinates alike, and chance peaks commoner.

@@ -4,19 +4,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from lrdframe import checks
-from lrdframe.estimators import (
-    approximate,
-    auto,
-    distance,
-    exact,
-    exact_local,
-    local,
-    perturbed,
-    scaling,
-    truncated,
-)
 from lrdframe.estimators.base import Estimator, Method
-from lrdframe.estimators.parametric import Parametric
+from lrdframe.estimators.default import average, leading
+from lrdframe.estimators.parametric import approximate, distance, exact, truncated
+from lrdframe.estimators.parametric.base import Parametric
+from lrdframe.estimators.semiparametric import exact_local, local, perturbed, scaling
 
 _LOCAL = {"bandwidth": 0.65, "se": "finite"}
 _WIDE = _LOCAL | {"bandwidth": 0.8}
@@ -28,7 +20,9 @@ _NOISY = (0.01, 1.0), (0.001, 1.5)
 _EXACT = (-0.5, 1.5), (-0.5, 1.5)
 
 METHODS = (
-    Method("auto", auto.Average, "average over short-run models", "lrdframe", *_EXACT, gaps=True),
+    Method(
+        "auto", average.Average, "average over short-run models", "lrdframe", *_EXACT, gaps=True
+    ),
     Method(
         "gph",
         local.LogPeriodogram,
@@ -249,7 +243,7 @@ def estimator(name: object, options: Mapping[str, Any], exog: tuple[str, ...] = 
 
 def model(name: object, options: Mapping[str, Any], exog: tuple[str, ...] = ()) -> Parametric:
     method = find(name)
-    kind = auto.Leading if method.name == "auto" else method.estimator
+    kind = leading.Leading if method.name == "auto" else method.estimator
     if not issubclass(kind, Parametric):
         models = ["auto", *(m.name for m in METHODS if issubclass(m.estimator, Parametric))]
         raise ValueError(

@@ -3,9 +3,9 @@
 Kernels are serial and release the GIL; threads run above them. Only entry points are cached.
 """
 
+import ast
 import functools
 import hashlib
-import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar, cast
@@ -26,23 +26,58 @@ _OPTIONS: dict[str, Any] = {
     "fastmath": {"contract"},
     "no_cfunc_wrapper": True,
 }
-_IMPORT = re.compile(r"^from lrdframe\.kernels(?:\.(\w+)| import (.+))", re.MULTILINE)
+_PACKAGE = "lrdframe.kernels"
+_ROOT = Path(__file__).parents[2]
+_DIGEST_LENGTH = 12  # hexadecimal digits: no two versions collide, and file names stay short
 
 
 @functools.cache
-def _sources(module: str) -> frozenset[str]:
-    """The text of a kernel module and of all those it imports, directly or not."""
-    text = (Path(__file__).parent / f"{module}.py").read_text(encoding="utf-8")
-    imported = (name for one, many in _IMPORT.findall(text) for name in (one or many).split(", "))
-    return frozenset({text}).union(*map(_sources, imported))
+def _source(module: str) -> str | None:
+    """The text of a kernel module or package, or None if the dotted name is not one."""
+    if not module.startswith(_PACKAGE):
+        return None
+    path = _ROOT.joinpath(*module.split("."))
+    for file in (path.with_suffix(".py"), path / "__init__.py"):
+        # Some file systems ignore case, where the class Plan would pass for the module plan.
+        if module.islower() and file.is_file():
+            return file.read_text(encoding="utf-8")
+    return None
+
+
+@functools.cache
+def _imports(module: str) -> list[str]:
+    """The kernel modules that a module imports at its top level."""
+    names = []
+    for statement in ast.parse(_source(module) or "").body:
+        if isinstance(statement, ast.Import):
+            names += [alias.name for alias in statement.names]
+        elif isinstance(statement, ast.ImportFrom) and statement.module:
+            names.append(statement.module)
+            names += [f"{statement.module}.{alias.name}" for alias in statement.names]
+    return [name for name in names if _source(name) is not None]
+
+
+def dependencies(module: str) -> set[str]:
+    """A kernel module and all the kernel modules that it imports, directly or not."""
+    found = {module}
+    waiting = [module]
+    while waiting:
+        new = set(_imports(waiting.pop())) - found
+        found |= new
+        waiting += new
+    return found
+
+
+def _digest(module: str) -> str:
+    text = "".join(_source(name) or "" for name in sorted(dependencies(module)))
+    return hashlib.sha256(text.encode()).hexdigest()[:_DIGEST_LENGTH]
 
 
 def kernel(function: Function) -> Function:
     """Compile an entry point on its first call, and cache it on disk where that is possible."""
     # numba notices edits to the function's own file alone. It names the cache file after the
     # function, so a digest in the name keeps it from serving code built on an older callee.
-    sources = sorted(_sources(function.__module__.rpartition(".")[2]))
-    function.__qualname__ += "_" + hashlib.sha256("".join(sources).encode()).hexdigest()[:12]
+    function.__qualname__ += "_" + _digest(function.__module__)
     try:
         return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # no cache folder is writable

@@ -12,7 +12,7 @@ import scipy.stats
 from statsmodels.tsa.statespace.kalman_filter import KalmanFilter
 
 import lrdframe
-from lrdframe.kernels import distance
+from lrdframe.kernels.timedomain import distance
 from tests import dense, real_data
 
 AR, MA = (0.5, -0.3), (0.4,)

@@ -4,7 +4,7 @@ import scipy.special
 import scipy.stats
 
 import lrdframe
-from lrdframe.estimators import space
+from lrdframe.estimators.parametric import space
 from tests import dense
 
 

@@ -210,7 +210,7 @@ def test_scaling_methods_are_unbiased_on_white_noise(method, n):
 
 
 def test_scaling_statistics_from_their_definitions():
-    from lrdframe.kernels import scaling
+    from lrdframe.kernels.series import scaling
 
     y, sizes, out = (
         lrdframe.simulate(203, 0.3, seed=5).to_numpy().copy(),

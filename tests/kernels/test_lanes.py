@@ -1,7 +1,7 @@
 import numba
 import numpy as np
 
-from lrdframe.kernels import lanes
+from lrdframe.kernels.simd import lanes
 
 
 @numba.njit

@@ -1,1 +1,0 @@
-"""Internal: labels in, labels out. No arithmetic."""

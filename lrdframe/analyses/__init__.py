@@ -1,0 +1,1 @@
+"""Internal: the computations other than an estimate of d."""

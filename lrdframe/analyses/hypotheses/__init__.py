@@ -1,0 +1,1 @@
+"""The hypothesis tests behind ``.lrd.test``."""

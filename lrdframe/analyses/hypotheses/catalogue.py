@@ -1,0 +1,33 @@
+"""Every name of ``test``, and the adjustment of a panel's p-values."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from lrdframe import checks
+from lrdframe.analyses.hypotheses import likelihood_ratio, spurious
+
+TESTS: dict[str, type[spurious.Test]] = {
+    "qu": spurious.Qu,
+    "aggregation": spurious.Aggregation,
+    "split": spurious.Split,
+    "lo": spurious.Lo,
+    "memory": likelihood_ratio.Memory,
+    "shifts": likelihood_ratio.Shifts,
+}
+
+
+def build(name: object, options: Mapping[str, Any], exog: tuple[str, ...]) -> spurious.Test:
+    known = checks.choice("test", name, TESTS)
+    return TESTS[known](known, options, exog)
+
+
+def false_discovery(pvalues: np.ndarray) -> np.ndarray:
+    """Benjamini and Hochberg's adjustment over all the p-values that exist."""
+    from scipy.stats import false_discovery_control
+
+    adjusted, tested = np.full(pvalues.shape, np.nan), ~np.isnan(pvalues)
+    if tested.any():
+        adjusted[tested] = false_discovery_control(pvalues[tested])
+    return adjusted

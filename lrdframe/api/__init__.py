@@ -1,0 +1,1 @@
+"""Internal home of what users call: the accessor, ``Fit``, the plots and the functions."""

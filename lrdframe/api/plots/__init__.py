@@ -1,0 +1,1 @@
+"""The matplotlib plots, imported on first use."""

@@ -1,0 +1,1 @@
+"""Internal: pandas, xarray and dask. Labels in, labels out, and no arithmetic."""

@@ -1,0 +1,63 @@
+"""From users' values to float64.
+
+A value that is not a number becomes infinity, and the caller keeps a description of it. The series
+that hold one then fail the check for finite values, and are reported as ``not_numeric``.
+"""
+
+from decimal import Decimal
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lrdframe.checks import is_plain
+
+_NUMBERS = (Real, Decimal, np.bool_)
+
+
+def _reads_as_number(value: object) -> bool:
+    try:
+        float(str(value))
+    except ValueError:
+        return False
+    return True
+
+
+def as_floats(values: Any) -> tuple[np.ndarray, str | None]:
+    """A one-dimensional array of real numbers, and the first value that is not one, if any."""
+    if is_plain(values.dtype):
+        return np.asarray(values), None
+    if values.dtype.kind in "fiub":
+        return values.to_numpy(dtype=np.float64, na_value=np.nan), None
+    objects = pd.Series(values, copy=False).to_numpy(dtype=object)
+    missing = pd.isna(objects)
+    numeric = np.fromiter((isinstance(x, _NUMBERS) for x in objects), bool, len(objects))
+    numeric &= ~missing
+    floats = np.where(missing, np.nan, np.inf)
+    floats[numeric] = objects[numeric].astype(np.float64)
+    others = objects[~numeric & ~missing]
+    if not len(others):
+        return floats, None
+    # One placeholder turns a whole CSV column into text: show it, not the numerals around it.
+    return floats, repr(next((x for x in others if not _reads_as_number(x)), others[0]))
+
+
+def as_rows(frame: pd.DataFrame) -> tuple[np.ndarray, dict[int, str]]:
+    """A row for each column, as a view where possible, and the non-numbers by row."""
+    if all(map(is_plain, set(frame.dtypes))):
+        rows = frame.to_numpy()
+        return (rows if is_plain(rows.dtype) else frame.to_numpy(dtype=np.float64)).T, {}
+    rows, text = np.empty(frame.shape[::-1]), {}
+    for i, (_, column) in enumerate(frame.items()):
+        rows[i], example = as_floats(column)
+        if example is not None:
+            text[i] = example
+    return rows, text
+
+
+def array_rows(values: np.ndarray) -> tuple[np.ndarray, dict[int, str]]:
+    """The same for a two-dimensional array that has a series in each row."""
+    if is_plain(values.dtype):
+        return values, {}
+    return as_rows(pd.DataFrame(values.T, dtype=object))

@@ -1,0 +1,1 @@
+"""Internal: runs a job over a panel, in blocks and threads, and reports on the result."""

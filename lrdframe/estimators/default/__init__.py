@@ -1,0 +1,1 @@
+"""The method ``auto``: d averaged over models."""

@@ -1,1 +1,0 @@
-"""Internal: the computations other than estimates of d."""

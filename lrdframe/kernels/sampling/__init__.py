@@ -1,0 +1,1 @@
+"""Importance sampling of the posterior over models, for the method ``auto``."""

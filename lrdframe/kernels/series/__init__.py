@@ -1,0 +1,1 @@
+"""Direct arithmetic on blocks of series: checks, least squares, filters and ranges."""

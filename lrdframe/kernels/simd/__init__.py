@@ -1,0 +1,1 @@
+"""Eight values at a time, as a numba scalar."""

@@ -1,0 +1,1 @@
+"""The periodogram, and the criteria that are built on it."""

@@ -1,0 +1,1 @@
+"""Criteria built on one-step residuals or on autocorrelations."""

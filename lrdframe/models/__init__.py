@@ -1,1 +1,0 @@
-"""Internal: the fitted model."""

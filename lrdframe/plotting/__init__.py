@@ -1,1 +1,0 @@
-"""Internal: matplotlib plots, imported on first use."""

@@ -1,0 +1,1 @@
+"""Internal: time stamps, calendars, the grid on which rows lie, and windows."""
