@@ -12,8 +12,8 @@ import xarray as _xr
 
 from lrdframe import datasets, options
 from lrdframe._version import __version__
-from lrdframe.analyses.simulation import acvf, simulate
 from lrdframe.api.accessor import Accessor
+from lrdframe.api.simulation import acvf, simulate
 from lrdframe.api.theory import asymptotic_se, methods, optimal_bandwidth
 from lrdframe.errors import (
     DataError,

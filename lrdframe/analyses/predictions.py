@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 import scipy.special
 
-from lrdframe.analyses.describe import BAND, autocorrelations, band, horizons
+from lrdframe.analyses.autocorrelations import autocorrelations
+from lrdframe.analyses.bands import BAND, band, horizons
 from lrdframe.engine.schema import FIRST_FAILURE, Block, Fields, Job
 from lrdframe.estimators.design import Residuals
 from lrdframe.estimators.parametric import modes, space

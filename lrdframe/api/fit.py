@@ -9,7 +9,7 @@ import pandas as pd
 
 from lrdframe import checks
 from lrdframe.analyses import predictions
-from lrdframe.analyses.describe import BAND, MAX_HORIZON
+from lrdframe.analyses.bands import BAND, MAX_HORIZON
 from lrdframe.api.summary import Summary, describe
 from lrdframe.containers.container import Container
 from lrdframe.engine.schema import Fields, Job

@@ -82,14 +82,14 @@ def _curves(container: Container, job: Job) -> Any:
 
 
 def periodogram(obj: Any, options: dict[str, Any]) -> Any:
-    from lrdframe.analyses.describe import Periodogram
+    from lrdframe.analyses.periodogram import Periodogram
 
     container = open_container(obj, options, "exog")
     return _curves(container, Periodogram(options, container.exog_names, container.extent(options)))
 
 
 def acf(obj: Any, nlags: Any, options: dict[str, Any]) -> Any:
-    from lrdframe.analyses.describe import Autocorrelations
+    from lrdframe.analyses.autocorrelations import Autocorrelations
 
     container = open_container(obj, options, "exog")
     return _curves(
@@ -98,7 +98,7 @@ def acf(obj: Any, nlags: Any, options: dict[str, Any]) -> Any:
 
 
 def irf(obj: Any, h: Any, options: dict[str, Any]) -> Any:
-    from lrdframe.analyses.describe import Sieve
+    from lrdframe.analyses.sieve import Sieve
 
     container = open_container(obj, options, "exog")
     return _curves(container, Sieve(h, options, container.exog_names))

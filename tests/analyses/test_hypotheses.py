@@ -4,7 +4,7 @@ import xarray as xr
 from statsmodels.stats.multitest import multipletests
 
 import lrdframe
-from lrdframe.analyses.hypotheses.spurious import qu_pvalue
+from lrdframe.analyses.hypotheses.qu import qu_pvalue
 
 
 def rejected(panel, name, **options):

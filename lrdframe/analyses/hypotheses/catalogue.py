@@ -6,19 +6,20 @@ from typing import Any
 import numpy as np
 
 from lrdframe import checks
-from lrdframe.analyses.hypotheses import likelihood_ratio, spurious
+from lrdframe.analyses.hypotheses import aggregation, likelihood_ratio, lo, qu, split
+from lrdframe.analyses.hypotheses.base import Test
 
-TESTS: dict[str, type[spurious.Test]] = {
-    "qu": spurious.Qu,
-    "aggregation": spurious.Aggregation,
-    "split": spurious.Split,
-    "lo": spurious.Lo,
+TESTS: dict[str, type[Test]] = {
+    "qu": qu.Qu,
+    "aggregation": aggregation.Aggregation,
+    "split": split.Split,
+    "lo": lo.Lo,
     "memory": likelihood_ratio.Memory,
     "shifts": likelihood_ratio.Shifts,
 }
 
 
-def build(name: object, options: Mapping[str, Any], exog: tuple[str, ...]) -> spurious.Test:
+def build(name: object, options: Mapping[str, Any], exog: tuple[str, ...]) -> Test:
     known = checks.choice("test", name, TESTS)
     return TESTS[known](known, options, exog)
 

@@ -8,7 +8,7 @@ import scipy.special
 
 from lrdframe import checks
 from lrdframe.analyses import simulation
-from lrdframe.analyses.hypotheses.spurious import Test
+from lrdframe.analyses.hypotheses.base import Test
 from lrdframe.engine.schema import Fields, Status
 from lrdframe.estimators import registry
 from lrdframe.estimators.design import Residuals

@@ -6,7 +6,8 @@ from typing import Any, Unpack
 import numpy as np
 
 from lrdframe import checks
-from lrdframe.analyses.describe import Autocorrelations, Periodogram
+from lrdframe.analyses.autocorrelations import Autocorrelations
+from lrdframe.analyses.periodogram import Periodogram
 from lrdframe.analyses.sweep import Sweep
 from lrdframe.api import verbs
 from lrdframe.api.plots import common

@@ -6,7 +6,8 @@ import numpy as np
 import scipy.special
 
 from lrdframe import checks
-from lrdframe.analyses.describe import BAND, autocorrelations
+from lrdframe.analyses.autocorrelations import autocorrelations
+from lrdframe.analyses.bands import BAND
 from lrdframe.api.fit import Fit
 from lrdframe.api.plots import common
 

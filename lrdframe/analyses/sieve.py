@@ -1,85 +1,19 @@
-"""The periodogram, the autocorrelations, and impulse responses from a long autoregression."""
+"""Impulse responses from a long autoregression."""
 
 import math
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import scipy.fft
 
 from lrdframe import checks
+from lrdframe.analyses.bands import BAND, band, horizons
 from lrdframe.engine.schema import Fields, Status
 from lrdframe.estimators.base import Detrending
 from lrdframe.estimators.design import Residuals
 from lrdframe.kernels.arfima import ARMA, moments
 from lrdframe.kernels.series import regression
-
-BAND = ("mean", "se", "lower", "upper")
-MAX_HORIZON = 10**6
-
-
-def band(mean: np.ndarray, se: np.ndarray, z: float) -> Fields:
-    return {"mean": mean, "se": se, "lower": mean - z * se, "upper": mean + z * se}
-
-
-def horizons(h: Any) -> pd.Index:
-    return pd.RangeIndex(checks.whole("h", h, 0, MAX_HORIZON) + 1, name="horizon")
-
-
-class Periodogram(Detrending):
-    """At the Fourier frequencies of the longest series; a shorter one is padded with zeros."""
-
-    fields = curves = ("periodogram",)
-    gap_remedy = "pass missing='drop', 'interpolate' or 'ffill'"
-
-    def __init__(self, options: Mapping[str, Any], exog: tuple[str, ...], longest: int) -> None:
-        super().__init__("periodogram", {}, options, exog)
-        self.longest = longest
-        self.axis = pd.Index(2 * np.pi * np.arange(1, longest // 2 + 1) / longest, name="frequency")
-
-    def analyse(self, series: Residuals) -> Fields:
-        transform = scipy.fft.rfft(series.y, self.longest)[:, 1:]
-        return {
-            "periodogram": (abs(transform) * series.scale[:, None]) ** 2 / (2 * np.pi * series.n)
-        }
-
-
-def lagged_sums(y: np.ndarray, lags: int) -> np.ndarray:
-    size = scipy.fft.next_fast_len(y.shape[1] + lags + 1, real=True)
-    return np.asarray(scipy.fft.irfft(abs(scipy.fft.rfft(y, size)) ** 2, size)[:, : lags + 1])
-
-
-def autocorrelations(y: np.ndarray, lags: int) -> tuple[np.ndarray, np.ndarray]:
-    """About zero, and the number of pairs at each lag.
-
-    The mean product over the observed pairs is shrunk by 1 - lag / n, which without gaps is the
-    usual estimate.
-    """
-    seen = ~np.isnan(y)
-    pairs = np.round(lagged_sums(1.0 * seen, lags))
-    means = lagged_sums(np.where(seen, y, 0.0), lags) / np.where(pairs > 0, pairs, np.nan)
-    return np.clip(means / means[:, :1] * (1 - np.arange(lags + 1) / y.shape[1]), -1, 1), pairs
-
-
-class Autocorrelations(Detrending):
-    fields = curves = ("acf",)
-    takes_gaps = True
-
-    def __init__(
-        self, nlags: Any, options: Mapping[str, Any], exog: tuple[str, ...], longest: int
-    ) -> None:
-        super().__init__("acf", {}, options, exog)
-        default = min(100, longest // 4)
-        self.lags = (
-            default
-            if nlags is None
-            else checks.whole("nlags", nlags, 0, (longest or checks.MAX_STEPS) - 1)
-        )
-        self.axis = pd.RangeIndex(self.lags + 1, name="lag")
-
-    def analyse(self, series: Residuals) -> Fields:
-        return {"acf": autocorrelations(series.y, self.lags)[0]}
 
 
 class Sieve(Detrending):

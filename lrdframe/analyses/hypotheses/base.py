@@ -1,0 +1,52 @@
+"""What the tests share."""
+
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+import numpy as np
+
+from lrdframe import checks
+from lrdframe.engine.schema import Fields, Status
+from lrdframe.estimators import registry
+from lrdframe.estimators.base import Detrending
+from lrdframe.estimators.design import Residuals
+
+
+class Test(Detrending):
+    null = ""
+    defaults: ClassVar[dict[str, Any]] = {}
+    own_fields: tuple[str, ...] = ()
+    gap_remedy = (
+        "use the tests 'memory' or 'shifts', or pass missing='drop', 'interpolate' or 'ffill'"
+    )
+
+    def __init__(self, name: str, options: Mapping[str, Any], exog: tuple[str, ...]) -> None:
+        super().__init__(name, self.defaults | {"adjust": None}, options, exog)
+        self.adjust = checks.choice("adjust", self.options["adjust"], (None, "fdr"))
+        self.configure()
+        self.fields = ("statistic", "pvalue", *self.own_fields, "nobs", "n_missing", "status")
+
+    def configure(self) -> None:
+        pass
+
+    def attrs(self) -> dict[str, str]:
+        return super().attrs() | {"null": self.null}
+
+
+class SpectralTest(Test):
+    """A test whose bandwidth is read as local Whittle's is."""
+
+    def configure(self) -> None:
+        if self.options["bandwidth"] == "auto":
+            raise ValueError(f"The test {self.name!r} needs a number as bandwidth, not 'auto'.")
+        self.whittle: Any = registry.estimator("lw", {"bandwidth": self.options["bandwidth"]})
+
+    def check(self, longest: int, exog: np.ndarray) -> None:
+        super().check(longest, exog)
+        self.whittle.check_bandwidth(self.whittle.bandwidth, longest)
+
+    def size(self, n: int) -> int:
+        return int(self.whittle.size(self.whittle.bandwidth, n))
+
+    def refuse(self, series: Residuals) -> Fields:
+        return {"status": np.full(len(series), Status.too_short)}
