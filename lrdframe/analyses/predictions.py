@@ -12,7 +12,7 @@ from lrdframe.analyses.autocorrelations import autocorrelations
 from lrdframe.analyses.bands import BAND, band, horizons
 from lrdframe.engine.schema import FIRST_FAILURE, Block, Fields, Job
 from lrdframe.estimators.design import Residuals
-from lrdframe.estimators.parametric import modes, space
+from lrdframe.estimators.parametric import delta_method, space
 from lrdframe.estimators.parametric.base import Parametric
 from lrdframe.kernels.arfima import ARMA, moments
 from lrdframe.kernels.statespace import smoother
@@ -206,7 +206,7 @@ class Responses(_OnModel):
         k, size = 1 + model.p + model.q, len(model.parameters)
         points = np.column_stack([values[name] for name in model.parameters[:k]])
         cov = model.read(block.extra, "_cov").reshape(-1, size, size)[:, :k, :k]
-        slopes = modes.jacobian(self._responses, points)
+        slopes = delta_method.jacobian(self._responses, points)
         se = np.sqrt(((slopes @ np.nan_to_num(cov)) * slopes).sum(axis=2))
         se[~usable | (np.isnan(cov[:, 0, 0]) & ("d" not in model.fixed))] = np.nan
         return band(np.where(usable[:, None], self._responses(points), np.nan), se, self.z)

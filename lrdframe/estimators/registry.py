@@ -6,7 +6,15 @@ from typing import Any
 from lrdframe import checks
 from lrdframe.estimators.base import Estimator, Method
 from lrdframe.estimators.default import average, leading
-from lrdframe.estimators.parametric import approximate, distance, exact, truncated
+from lrdframe.estimators.parametric import (
+    conditional,
+    distance,
+    exact,
+    haslett_raftery,
+    truncated,
+    two_step,
+    whittle,
+)
 from lrdframe.estimators.parametric.base import Parametric
 from lrdframe.estimators.semiparametric import exact_local, local, perturbed, scaling
 
@@ -173,7 +181,7 @@ METHODS = (
     ),
     Method(
         "whittle",
-        approximate.Whittle,
+        whittle.Whittle,
         "Whittle likelihood",
         "Fox and Taqqu (1986)",
         (-0.5, 1.0),
@@ -182,7 +190,7 @@ METHODS = (
     ),
     Method(
         "css",
-        approximate.Conditional,
+        conditional.Conditional,
         "conditional sum of squares",
         "Beran (1994)",
         (-0.5, 2.5),
@@ -192,7 +200,7 @@ METHODS = (
     ),
     Method(
         "hr",
-        approximate.HaslettRaftery,
+        haslett_raftery.HaslettRaftery,
         "Haslett-Raftery likelihood",
         "Haslett and Raftery (1989)",
         (-0.5, 0.5),
@@ -201,7 +209,7 @@ METHODS = (
     ),
     Method(
         "lwtse",
-        approximate.LocalThenArma,
+        two_step.LocalThenArma,
         "local Whittle, then ARMA",
         "Baillie and Kapetanios",
         (-0.5, 2.2),

@@ -10,9 +10,10 @@ from lrdframe import checks
 from lrdframe.engine.schema import Fields, Status
 from lrdframe.estimators.base import Estimator
 from lrdframe.estimators.design import Residuals
-from lrdframe.estimators.parametric import least_squares, modes
-from lrdframe.estimators.parametric.modes import Maxima
+from lrdframe.estimators.parametric import delta_method, least_squares
+from lrdframe.estimators.parametric.maxima import Maxima, covariance, empty_records
 from lrdframe.estimators.parametric.space import VARIANCES, Space, coefficient_names
+from lrdframe.estimators.parametric.starts import starting_values
 from lrdframe.kernels.arfima import ARMA, CONCENTRATED, NOISE, Plan
 
 MODES = 4
@@ -114,7 +115,7 @@ class Parametric(Estimator):
         return 3e-8 * n
 
     def plan(self, space: Space, series: Residuals) -> Plan:
-        starts = modes.starting_values(space, series, also_neutral=not self.has_likelihood)
+        starts = starting_values(space, series, also_neutral=not self.has_likelihood)
         return space.plan(series.scale, series.n, starts)
 
     def search(self, series: Residuals, plan: Plan, records: np.ndarray) -> Any:
@@ -130,7 +131,7 @@ class Parametric(Estimator):
         return np.asarray(-self.count(series) * np.log(series.scale))
 
     def covariance(self, series: Residuals, maxima: Maxima) -> np.ndarray:
-        return modes.covariance(maxima)
+        return covariance(maxima)
 
     def scale_variance(self, series: Residuals, maxima: Maxima) -> np.ndarray:
         """The variance of log sigma2 at known other parameters."""
@@ -169,7 +170,7 @@ class Parametric(Estimator):
             self.scale_variance(series, maxima),
         )
         point = np.column_stack([maxima.best(maxima.x), maxima.best(maxima.log_sigma2)])
-        slopes = modes.jacobian(
+        slopes = delta_method.jacobian(
             lambda v: space.values(space.theta(plan, v[..., :k]), v[..., k]), point
         )
         unknown = np.isnan(np.diagonal(inner, axis1=1, axis2=2))
@@ -183,7 +184,7 @@ class Parametric(Estimator):
     def fit(self, space: Space, series: Residuals) -> Fields:
         """All fields for one model. A coefficient that it lacks is 0, without a standard error."""
         plan = self.plan(space, series)
-        records = modes.empty_records(plan)
+        records = empty_records(plan)
         extra = self.search(series, plan, records)
         maxima = Maxima(space, plan, records)
         thetas, units = space.theta(plan, maxima.x), space.units(series.scale)

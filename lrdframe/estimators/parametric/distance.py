@@ -6,9 +6,9 @@ import numpy as np
 
 from lrdframe import checks
 from lrdframe.estimators.design import Residuals
-from lrdframe.estimators.parametric import modes
+from lrdframe.estimators.parametric import delta_method
 from lrdframe.estimators.parametric.base import Parametric
-from lrdframe.estimators.parametric.modes import Maxima
+from lrdframe.estimators.parametric.maxima import Maxima
 from lrdframe.estimators.parametric.space import Space
 from lrdframe.estimators.parametric.truncated import lagged_products
 from lrdframe.kernels.arfima import ARMA, Plan, moments
@@ -43,7 +43,9 @@ def asymptotic_covariance(
     """
     v = np.empty((len(x), lags, lags))
     distance.tabulate(np.ascontiguousarray(theta(x)), p, q, v)
-    slopes = modes.jacobian(lambda points: _autocorrelations(theta(points), p, q, lags)[..., 1:], x)
+    slopes = delta_method.jacobian(
+        lambda points: _autocorrelations(theta(points), p, q, lags)[..., 1:], x
+    )
     usable = (np.isfinite(v).all(axis=(1, 2)) & np.isfinite(slopes).all(axis=(1, 2)))[:, None, None]
     slopes = np.where(usable, slopes, 0.0)
     weighted = np.linalg.solve(np.where(usable, v, 0.0) + 1e-13 * np.eye(lags), slopes)

@@ -7,7 +7,7 @@ import numpy as np
 from lrdframe import checks
 from lrdframe.estimators.design import Residuals
 from lrdframe.estimators.parametric.base import Parametric
-from lrdframe.estimators.parametric.modes import Maxima
+from lrdframe.estimators.parametric.maxima import Maxima
 from lrdframe.kernels.arfima import Plan
 from lrdframe.kernels.statespace import kalman
 

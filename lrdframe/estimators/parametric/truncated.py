@@ -9,9 +9,9 @@ from lrdframe import checks
 from lrdframe.engine.schema import Fields, Status
 from lrdframe.estimators.base import OUT_OF_REACH
 from lrdframe.estimators.design import Residuals
-from lrdframe.estimators.parametric import modes
 from lrdframe.estimators.parametric.base import Parametric
 from lrdframe.estimators.parametric.space import Space
+from lrdframe.estimators.parametric.starts import starting_values
 from lrdframe.kernels.arfima import BREAK, SCALE, SHIFT_PROB, SHIFT_VAR, Plan
 from lrdframe.kernels.series import regression
 from lrdframe.kernels.statespace import switching, truncated
@@ -78,7 +78,7 @@ class Switching(TruncatedAr):
         """
         fixed = {name: value for name, value in space.fixed.items() if not name.startswith("shift")}
         plain = dataclasses.replace(space, fixed=fixed, shifts=False, has_break=False)
-        start = modes.starting_values(plain, series, also_neutral=False)[:, :1]
+        start = starting_values(plain, series, also_neutral=False)[:, :1]
         start = np.where(np.isnan(start), space.neutral(), start)
         shifting = {SHIFT_PROB, SHIFT_VAR} & set(space.free)
         designs = ((0.0, 1.0, 4.0), (0.25, 6.0, 4.0), (0.4, 0.06 * series.n, 0.3))[

@@ -1,0 +1,35 @@
+"""``whittle``: the likelihood of the periodogram."""
+
+import numpy as np
+
+from lrdframe import checks
+from lrdframe.engine.schema import Fields
+from lrdframe.estimators import pilot_spectrum
+from lrdframe.estimators.base import SATURATES
+from lrdframe.estimators.design import Residuals
+from lrdframe.estimators.parametric.base import Parametric
+from lrdframe.kernels.arfima import Plan
+from lrdframe.kernels.spectral import whittle
+
+
+class Whittle(Parametric):
+    range_warning = SATURATES
+
+    def configure(self) -> None:
+        self.normalized = checks.flag("normalized", self.options["normalized"])
+        super().configure()
+
+    def evaluation_seconds(self, n: int) -> float:
+        return 1e-8 * n
+
+    def count(self, series: Residuals) -> np.ndarray:
+        return np.asarray((series.nobs - 1) // 2 * 2)
+
+    def search(self, series: Residuals, plan: Plan, records: np.ndarray) -> None:
+        bands = pilot_spectrum.single_bands(series.n)
+        power = np.ascontiguousarray(series.power(len(bands.count))[:, : len(bands.count)])
+        whittle.fit(power, bands, self.normalized, plan, records)
+
+    def estimate(self, series: Residuals) -> Fields:
+        fields = super().estimate(series)
+        return fields | {"_out_of_range": (fields["d"] > 0.95) & ("d" not in self.fixed)}
