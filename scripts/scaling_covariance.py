@@ -12,29 +12,40 @@ import numpy as np
 import lrdframe
 from lrdframe.estimators.semiparametric import scaling
 
-N, SERIES = 3000, 4000
-MEMORIES = [-0.4, -0.2, 0.0, 0.2, 0.4, 0.6, 0.8, 1.0, 1.3]
+LENGTH = 3000
+SERIES = 4000
+SCALES = scaling.default_scales(LENGTH)
+MEMORIES = {
+    scaling.DetrendedFluctuation: [-0.4, -0.2, 0.0, 0.2, 0.4, 0.6, 0.8, 1.0, 1.3],
+    scaling.RescaledRange: [-0.4, -0.2, 0.0, 0.2, 0.4, 0.6],  # R/S hardly responds to a larger d
+}
+TABLE = Path(__file__).parents[1] / "lrdframe/estimators/semiparametric/scaling.json"
 
-scales = scaling.default_scales(N)
-table = {}
-for name in ("dfa", "rs"):
-    memories = MEMORIES if name == "dfa" else MEMORIES[:6]  # beyond, R/S no longer moves
-    rows, means = [], []
+
+def covariance_by_distance(logs):
+    """The scaled covariance of statistics that are 0, 1, 2, ... half octaves apart."""
+    scaled = np.cov(logs.T) * LENGTH / np.maximum.outer(SCALES, SCALES)
+    # The largest scales carry nearly all the variance of a slope, so they get the weight.
+    return [np.average(np.diagonal(scaled, k), weights=SCALES[k:]) for k in range(len(SCALES))]
+
+
+def tabulate(estimator, memories):
+    rows = []
+    means = []
     for seed, d in enumerate(memories):
-        y = lrdframe.simulate(N, d, columns=SERIES, seed=seed).to_numpy().T.copy()
-        logs = scaling.log_statistics(y, scales, name == "rs")
-        scaled = np.cov(logs.T) * N / np.maximum.outer(scales, scales)
-        # The largest scales carry nearly all the variance of a slope, so they get the weight.
-        rows.append(
-            [np.average(np.diagonal(scaled, k), weights=scales[k:]) for k in range(len(scales))]
-        )
-        means.append((logs @ scaling.slope_weights(scales)).mean())
-    table[name] = {
+        y = lrdframe.simulate(LENGTH, d, columns=SERIES, seed=seed).to_numpy().T.copy()
+        logs = estimator.log_statistics(y, SCALES)
+        rows.append(covariance_by_distance(logs))
+        means.append((logs @ scaling.slope_weights(SCALES)).mean())
+    # A last entry lets the covariance fall to zero at about twice the widest distance simulated.
+    return {
         "d": memories,
         "mean_estimate": np.round(means, 4).tolist(),
-        "octaves": [k / 2 for k in range(len(scales))] + [len(scales)],
+        "octaves": [k / 2 for k in range(len(SCALES))] + [len(SCALES)],
         "covariance": [[*np.round(row, 5).tolist(), 0.0] for row in rows],
     }
-(Path(__file__).parents[1] / "lrdframe" / "estimators/semiparametric/scaling.json").write_text(
-    json.dumps(table) + "\n"
-)
+
+
+if __name__ == "__main__":
+    table = {kind.table_key: tabulate(kind, memories) for kind, memories in MEMORIES.items()}
+    TABLE.write_text(json.dumps(table) + "\n")

@@ -11,7 +11,7 @@ from lrdframe.engine.schema import Fields, Status
 from lrdframe.estimators import registry
 from lrdframe.estimators.base import CONTAINER_OPTIONS, REGRESSION_OPTIONS, Detrending
 from lrdframe.estimators.design import Residuals
-from lrdframe.estimators.semiparametric.local import Local
+from lrdframe.estimators.semiparametric.base import Local
 
 _DEFAULT_POINTS = 40
 

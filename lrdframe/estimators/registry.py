@@ -16,7 +16,14 @@ from lrdframe.estimators.parametric import (
     whittle,
 )
 from lrdframe.estimators.parametric.base import Parametric
-from lrdframe.estimators.semiparametric import exact_local, local, perturbed, scaling
+from lrdframe.estimators.semiparametric import (
+    exact_local,
+    local,
+    log_periodogram,
+    perturbed,
+    polynomial,
+    scaling,
+)
 
 _LOCAL = {"bandwidth": 0.65, "se": "finite"}
 _WIDE = _LOCAL | {"bandwidth": 0.8}
@@ -33,7 +40,7 @@ METHODS = (
     ),
     Method(
         "gph",
-        local.LogPeriodogram,
+        log_periodogram.LogPeriodogram,
         "log-periodogram regression",
         "Geweke and Porter-Hudak (1983)",
         (-3.0, 4.0),
@@ -68,7 +75,7 @@ METHODS = (
     ),
     Method(
         "lpw",
-        local.Polynomial,
+        polynomial.Polynomial,
         "local polynomial Whittle",
         "Andrews and Sun (2004)",
         *_USUAL,
@@ -76,7 +83,7 @@ METHODS = (
     ),
     Method(
         "extlw",
-        local.Extended,
+        polynomial.Extended,
         "extended local Whittle",
         "Abadir, Distaso and Giraitis (2007)",
         *_EXTENDED,
@@ -84,7 +91,7 @@ METHODS = (
     ),
     Method(
         "extlpw",
-        local.Extended,
+        polynomial.ExtendedPolynomial,
         "extended local polynomial Whittle",
         "Andrews and Sun (2004) on the transform of Abadir, Distaso and Giraitis (2007)",
         *_EXTENDED,
@@ -126,7 +133,7 @@ METHODS = (
     ),
     Method(
         "dfa",
-        scaling.Scaling,
+        scaling.DetrendedFluctuation,
         "detrended fluctuation analysis",
         "Peng et al. (1994)",
         *_USUAL,
@@ -134,7 +141,7 @@ METHODS = (
     ),
     Method(
         "rs",
-        scaling.Scaling,
+        scaling.RescaledRange,
         "bias-corrected rescaled range",
         "Hurst (1951); Anis and Lloyd (1976)",
         *_USUAL,

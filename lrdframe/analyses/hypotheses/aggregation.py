@@ -10,7 +10,7 @@ from lrdframe import checks
 from lrdframe.analyses.hypotheses.base import SpectralTest
 from lrdframe.engine.schema import Fields
 from lrdframe.estimators.design import Residuals
-from lrdframe.estimators.semiparametric import local
+from lrdframe.estimators.semiparametric import spectrum
 
 
 class Aggregation(SpectralTest):
@@ -46,11 +46,11 @@ class Aggregation(SpectralTest):
         fits = []
         for k, m in zip(self.levels, sizes, strict=True):
             sums = series.y[:, : n // k * k].reshape(len(series), -1, k).sum(axis=2)
-            x = -2 * local.log_frequencies(n, m)
+            x = -2 * spectrum.log_frequencies(n, m)
             x -= x.mean()
             fits.append(
                 (
-                    (local.safe_log(local.ordinates(sums, m)) * x).sum(axis=1) / (x @ x),
+                    (spectrum.safe_log(spectrum.ordinates(sums, m)) * x).sum(axis=1) / (x @ x),
                     np.pi**2 / 6 / (x @ x),
                 )
             )

@@ -12,7 +12,7 @@ from lrdframe import checks
 from lrdframe.analyses.hypotheses.base import SpectralTest
 from lrdframe.engine.schema import Fields
 from lrdframe.estimators.design import Residuals
-from lrdframe.estimators.semiparametric import local
+from lrdframe.estimators.semiparametric import spectrum
 
 
 @functools.cache
@@ -46,7 +46,7 @@ class Qu(SpectralTest):
         if not self.whittle.allows(m, series.n):
             return self.refuse(series)
         fit = self.whittle.analyse(series)
-        v = local.log_frequencies(series.n, m)
+        v = spectrum.log_frequencies(series.n, m)
         v -= v.mean()
         ratio = series.power(m)[:, :m] * np.exp(2 * fit["d"][:, None] * v)
         path = np.cumsum(v * (ratio / ratio.mean(axis=1, keepdims=True) - 1), axis=1)

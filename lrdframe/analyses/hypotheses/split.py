@@ -10,7 +10,8 @@ from lrdframe import checks
 from lrdframe.analyses.hypotheses.base import SpectralTest
 from lrdframe.engine.schema import Fields, Status
 from lrdframe.estimators.design import Residuals
-from lrdframe.estimators.semiparametric import local
+from lrdframe.estimators.semiparametric import local, spectrum
+from lrdframe.estimators.semiparametric.base import whittle_variance
 
 
 class Split(SpectralTest):
@@ -29,13 +30,13 @@ class Split(SpectralTest):
         n, m = series.n // self.blocks, self.size(series.n) // self.blocks
         if not 5 <= m <= n // 2:
             return self.refuse(series)
-        power = local.ordinates(series.y[:, : n * self.blocks].reshape(-1, n), m)
+        power = spectrum.ordinates(series.y[:, : n * self.blocks].reshape(-1, n), m)
         d = local.minimise(power, np.full(len(power), m), 0, -3.0, 4.0)[:, 0].reshape(
             len(series), -1
         )
         # The inverse information understates the variance at a block's few frequencies. This factor
         # fits simulations on independent exponential ordinates, for m from 5 to 125.
-        variance = local.whittle_variance(m) * (1 + (1.75 + math.log(m) ** 2 / 8) / m)
+        variance = whittle_variance(m) * (1 + (1.75 + math.log(m) ** 2 / 8) / m)
         statistic = self.blocks * d.var(axis=1) / variance
         sizes = np.full(len(series), m * self.blocks)
         status = np.where(

@@ -6,7 +6,8 @@ from lrdframe import checks
 from lrdframe.engine.schema import Fields, Status
 from lrdframe.estimators.design import Residuals
 from lrdframe.estimators.semiparametric import bandwidth as rules
-from lrdframe.estimators.semiparametric.local import Local, log_frequencies, safe_log
+from lrdframe.estimators.semiparametric.base import Local
+from lrdframe.estimators.semiparametric.spectrum import log_frequencies, safe_log
 from lrdframe.kernels import optimise
 from lrdframe.kernels.spectral import perturbed
 from lrdframe.kernels.spectral.perturbed import AUGMENTED, LINEARISED, WHITTLE

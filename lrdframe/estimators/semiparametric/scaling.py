@@ -10,7 +10,7 @@ import functools
 import json
 import math
 from importlib import resources
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -20,53 +20,68 @@ from lrdframe.estimators.base import OUT_OF_REACH, Estimator, too_short
 from lrdframe.estimators.design import Residuals
 from lrdframe.kernels.series import scaling
 
+# The default scales run from this window length up to the one that fits this many times.
+_SHORTEST_WINDOW = 8
+_FEWEST_WINDOWS = 4
+_SHORTEST_SERIES = 64  # which has three default scales: 8, 11 and 16
+_ROUNDING = 1e-9  # a whole number of half octaves may be computed as slightly less
+
 
 def default_scales(n: int) -> np.ndarray:
     """Half octaves from 8 to n / 4."""
-    return np.round(8 * 2 ** (np.arange(math.floor(2 * math.log2(n / 32) + 1e-9) + 1) / 2)).astype(
-        np.int64
-    )
+    octaves = math.log2(n / (_SHORTEST_WINDOW * _FEWEST_WINDOWS))
+    half_octaves = np.arange(math.floor(2 * octaves + _ROUNDING) + 1)
+    return np.round(_SHORTEST_WINDOW * 2 ** (half_octaves / 2)).astype(np.int64)
 
 
-def log_statistics(y: np.ndarray, scales: np.ndarray, rescaled: bool) -> np.ndarray:
-    """Less the log of the exact white-noise expectation; for R/S that of Anis and Lloyd (1976)."""
-    out = np.empty((len(y), len(scales)))
-    scaling.log_statistics(y, scales, rescaled, out)
-    if not rescaled:
-        return np.asarray(out - np.log((scales**2.0 - 4) / (15 * scales)) / 2)
-    expected = [
-        math.lgamma((s - 1) / 2)
-        - math.lgamma(s / 2)
-        + math.log(np.sqrt((s / np.arange(1, s) - 1) / np.pi).sum())
-        for s in scales
-    ]
-    return np.asarray(out - expected)
+def _read_scales(given: Any) -> np.ndarray:
+    sizes = sorted({checks.whole("each of scales", s, 4) for s in np.ravel(given)})
+    if len(sizes) < 3:
+        raise ValueError(
+            "scales must hold at least three different window lengths, each 4 or more."
+        )
+    return np.array(sizes)
 
 
 def slope_weights(scales: np.ndarray) -> np.ndarray:
+    """The weights that give the least-squares slope on the log scale."""
     x = np.log(scales) - np.log(scales).mean()
     return np.asarray(x / (x @ x))
 
 
 @functools.cache
-def _table(name: str) -> Any:
-    return json.loads((resources.files(__package__) / "scaling.json").read_text())[name]
+def _table(key: str) -> Any:
+    return json.loads((resources.files(__package__) / "scaling.json").read_text())[key]
+
+
+def _covariances(table: Any, scales: np.ndarray, n: int) -> np.ndarray:
+    """The covariance of the log statistics: tabulated d x scale x scale."""
+    octaves = abs(np.log2(scales[:, None] / scales))
+    share = np.maximum.outer(scales, scales) / n
+    rows = table["covariance"]
+    return np.array([share * np.interp(octaves, table["octaves"], row) for row in rows])
 
 
 class Scaling(Estimator):
+    """A subclass defines ``log_statistics`` and the three attributes below."""
+
+    table_key: ClassVar[str]  # its entry in scaling.json
+    log_bias: ClassVar[float]  # how far a log statistic falls short, in units of its variance
+    reliable: ClassVar[tuple[float, float]]  # estimates outside this range get the warning
     range_warning = OUT_OF_REACH
 
+    @staticmethod
+    def log_statistics(y: np.ndarray, scales: np.ndarray) -> np.ndarray:
+        """Series x scale: the log statistic, less the log of its expectation for white noise."""
+        raise NotImplementedError
+
     def configure(self) -> None:
-        self.rescaled = self.name == "rs"
         self.scales = None
-        if (given := self.options["scales"]) is not None:
-            sizes = sorted({checks.whole("each of scales", s, 4) for s in np.ravel(given)})
-            if len(sizes) < 3:
-                raise ValueError(
-                    "scales must hold at least three different window lengths, each 4 or more."
-                )
-            self.scales = np.array(sizes)
-        self.minimum = max(self.minimum, 64 if self.scales is None else 2 * int(self.scales[-1]))
+        shortest = _SHORTEST_SERIES
+        if self.options["scales"] is not None:
+            self.scales = _read_scales(self.options["scales"])
+            shortest = 2 * int(self.scales[-1])
+        self.minimum = max(self.minimum, shortest)
 
     def seconds(self, n: int) -> float:
         return 1e-7 * n
@@ -80,19 +95,54 @@ class Scaling(Estimator):
         if series.n < self.minimum:
             return too_short(series)
         scales = default_scales(series.n) if self.scales is None else self.scales
-        table, weights = _table(self.name), slope_weights(scales)
-        octaves = abs(np.log2(scales[:, None] / scales))
-        share = np.maximum.outer(scales, scales) / series.n
-        cov = np.array(
-            [share * np.interp(octaves, table["octaves"], row) for row in table["covariance"]]
-        )
-        # The mean of a log falls short of the log of the mean by half its variance; F is a root.
-        shortfall = np.diagonal(cov[table["d"].index(0.0)]) * (0.5 if self.rescaled else 1.0)
-        d = ((log_statistics(series.y, scales, self.rescaled) + shortfall) * weights).sum(axis=1)
-        low, high = (-0.2, 0.3) if self.rescaled else (-0.35, 1.35)
-        se = np.interp(d, table["mean_estimate"], np.sqrt(cov @ weights @ weights))
+        table = _table(self.table_key)
+        covariances = _covariances(table, scales, series.n)
+        white_noise_variance = np.diagonal(covariances[table["d"].index(0.0)])
+        logs = self.log_statistics(series.y, scales) + white_noise_variance * self.log_bias
+        weights = slope_weights(scales)
+        d = (logs * weights).sum(axis=1)
+        # The estimate is biased away from d = 0, so the table is entered by the mean estimate.
+        se = np.interp(d, table["mean_estimate"], np.sqrt(covariances @ weights @ weights))
+        low, high = self.reliable
         return {
             "d": np.clip(d, self.low, self.high),
             "se": se,
             "_out_of_range": (d < low) | (d > high),
         }
+
+
+class DetrendedFluctuation(Scaling):
+    """Peng et al. (1994): F(s) is the root mean square of the summed series about local lines."""
+
+    table_key = "dfa"
+    # It is F^2 whose expectation is known. Its log falls short by var(2 log F) / 2, so log F does
+    # by var(log F).
+    log_bias = 1.0
+    reliable = (-0.35, 1.35)
+
+    @staticmethod
+    def log_statistics(y: np.ndarray, scales: np.ndarray) -> np.ndarray:
+        out = np.empty((len(y), len(scales)))
+        scaling.log_statistics(y, scales, False, out)
+        expected_square = (scales**2.0 - 4) / (15 * scales)
+        return np.asarray(out - np.log(expected_square) / 2)
+
+
+def _log_expected_range(s: int) -> float:
+    """log E(R/S) for s values of Gaussian white noise, from Anis and Lloyd (1976)."""
+    terms = np.sqrt((s / np.arange(1, s) - 1) / np.pi)
+    return math.lgamma((s - 1) / 2) - math.lgamma(s / 2) + math.log(terms.sum())
+
+
+class RescaledRange(Scaling):
+    """Hurst (1951): the range of a window's summed deviations, over their standard deviation."""
+
+    table_key = "rs"
+    log_bias = 0.5  # the mean of a log falls short of the log of the mean by half its variance
+    reliable = (-0.2, 0.3)
+
+    @staticmethod
+    def log_statistics(y: np.ndarray, scales: np.ndarray) -> np.ndarray:
+        out = np.empty((len(y), len(scales)))
+        scaling.log_statistics(y, scales, True, out)
+        return np.asarray(out - [_log_expected_range(s) for s in scales])
