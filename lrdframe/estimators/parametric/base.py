@@ -1,7 +1,7 @@
-"""What the parametric estimators share: orders, fixed values, covariances and result fields."""
+"""What the parametric estimators share: the steps of a fit, its fields, and the choice of order."""
 
 import itertools
-from collections.abc import Mapping
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -10,113 +10,119 @@ from lrdframe import checks
 from lrdframe.engine.schema import Fields, Status
 from lrdframe.estimators.base import Estimator
 from lrdframe.estimators.design import Residuals
-from lrdframe.estimators.parametric import delta_method, least_squares
-from lrdframe.estimators.parametric.maxima import Maxima, covariance, empty_records
-from lrdframe.estimators.parametric.space import VARIANCES, Space, coefficient_names
+from lrdframe.estimators.parametric import least_squares, specification, uncertainty
+from lrdframe.estimators.parametric.estimates import Estimates
+from lrdframe.estimators.parametric.maxima import Maxima, empty_records
+from lrdframe.estimators.parametric.space import Space, arma
 from lrdframe.estimators.parametric.starts import starting_values
-from lrdframe.kernels.arfima import ARMA, CONCENTRATED, NOISE, Plan
+from lrdframe.estimators.parametric.terms import (
+    InnovationVariance,
+    LevelShifts,
+    Memory,
+    Noise,
+    Parameter,
+    Term,
+)
+from lrdframe.kernels.arfima import CONCENTRATED, MEMORY, Plan
 
-MODES = 4
+MODES = 4  # maxima that a fit reports: three from the pilot, and one from the plainest start
 
-
-def _order(name: str, value: Any) -> tuple[int, int]:
-    size = len(value) if np.ndim(value) == 1 else 0
-    if size == 3:
-        raise ValueError(
-            f"{name} is (p, q), without the d of ARIMA's (p, d, q), because d is estimated. "
-            f"Use {name}=({value[0]}, {value[2]}); to hold d, add fixed={{'d': {value[1]}}}."
-        )
-    if size != 2:
-        other = ", 'aic' or 'bic'" if name == "order" else ""
-        raise ValueError(f"{name} must be (p, q){other}, not {value!r}.")
-    p, q = (checks.whole(f"each part of {name}", part, 0, checks.MAX_ORDER) for part in value)
-    return p, q
+# The likelihood is not finite at a barrier, so a search and a fixed d stop this far short of it.
+_SEARCH_MARGIN = 1e-3
+_FIXED_MARGIN = 1e-6
+# An estimate is at a barrier when it is within one standard error of it, and within this.
+_NEAR_BARRIER = 0.05
 
 
 class Parametric(Estimator):
-    """A subclass gives ``search``, which fills the records of one model from the plan's starts."""
+    """A subclass gives ``search``, which fills the records of one model from the plan's starts.
+
+    The methods between ``plan`` and ``regression`` are the other steps that it may replace.
+    """
 
     block_values = 2**19  # the many small numpy calls around a search cost more than cache misses
-    free_scale = False
-    shifts = False
+    searches_scale = False  # the likelihood does not let sigma2 be concentrated out
     has_likelihood = True
     barrier = False  # the likelihood falls away before the upper limit of d, and never reaches it
 
     def configure(self) -> None:
-        order = self.options["order"]
-        self.criterion = (
-            checks.choice("order", order, ("aic", "bic")) if isinstance(order, str) else None
+        self.specify(
+            order=self.options["order"],
+            max_order=self.options["max_order"],
+            noise=self.options.get("noise", False),
+            fixed=self.options["fixed"],
         )
-        if self.criterion is None and self.options["max_order"] is not None:
-            raise ValueError("max_order needs order='aic' or order='bic'.")
-        widest = self.options["max_order"] or (2, 2)
-        self.p, self.q = _order("max_order", widest) if self.criterion else _order("order", order)
-        self.noise = checks.flag("noise", self.options.get("noise", False))
-        self.has_break = self.options.get("variance_break") is not None
+
+    def specify(self, order: Any, max_order: Any, noise: Any, fixed: Any) -> None:
+        """Check the options that say what the model is, and lay out the result for it."""
+        self.p, self.q, self.criterion = specification.read_order(order, max_order)
+        self.noise = checks.flag("noise", noise)
+        # The model with nothing held says which names ``fixed`` may have.
         self.fixed: dict[str, float] = {}
-        model = self.space(self.p, self.q, self.noise).names
-        self.fixed = self._read_fixed(self.options["fixed"], model)
-        self.space(self.p, self.q, self.noise).neutral()
-        self.terms = tuple(name for name in self.design.names if self.reports(name))
-        self.parameters = (*model, *self.terms)
+        unrestricted = self.widest()
+        self._unknowns = len(unrestricted.free)
+        self.fixed = specification.read_fixed(fixed, self.holdable(unrestricted))
+        widest = self.widest()
+        widest.neutral()  # This raises if no stable model has the fixed values.
+        self.shifts = widest.has(LevelShifts)
+        self._lay_out(widest.names)
+        # The base class has allowed for d and sigma2.
+        self.minimum += len(widest.names) - 2
+
+    def _lay_out(self, model: tuple[str, ...]) -> None:
+        """Name the result's fields, given the names of the widest model's parameters."""
+        self.regressors = tuple(name for name in self.design.names if self.reports(name))
+        self.parameters = (*model, *self.regressors)
         self.mode_fields = ("weight", "loglik", *model)
-        others = self.parameters[1:]
+        beside_d = self.parameters[1:]
+        errors = [f"se_{name}" for name in beside_d]
         measures = ("loglik", "aic", "bic") if self.has_likelihood else ("distance",)
-        self.own_fields = (
-            "p",
-            "q",
-            *others,
-            *(f"se_{name}" for name in others),
-            *measures,
-            *self.own_fields,
-        )
+        self.own_fields = ("p", "q", *beside_d, *errors, *measures, *self.own_fields)
         self.hidden = (
             ("_cov", len(self.parameters) ** 2),
             ("_modes", MODES * len(self.mode_fields)),
         )
-        self.minimum += len(model) - 2
 
-    def reports(self, term: str) -> bool:
+    def reports(self, regressor: str) -> bool:
+        """Whether a regression coefficient is among the results."""
         return True
 
-    def _read_fixed(self, fixed: Any, names: tuple[str, ...]) -> dict[str, float]:
-        if fixed is None:
-            return {}
-        allowed = [
-            name
-            for name in names
-            if name != "sigma2_after" and (self.has_likelihood or name != "sigma2")
-        ]
-        if not isinstance(fixed, Mapping) or not set(fixed) <= set(allowed):
-            raise ValueError(
-                f"fixed must map some of {checks.listing(allowed)} to numbers, not {fixed!r}. "
-                "To hold a regression term, subtract it from the series."
-            )
-        top = self.limits[1] - 1e-6 * self.barrier
-        spans = {"d": (self.limits[0], top), "sigma2": (1e-300, np.inf), "shift_prob": (0, 0.999)}
-        spans = dict.fromkeys(VARIANCES, (0.0, np.inf)) | spans
-        return {
-            name: checks.number(f"fixed[{name!r}]", value, *spans.get(name, ()))
-            for name, value in fixed.items()
-        }
+    def holdable(self, space: Space) -> list[Parameter]:
+        """The parameters that ``fixed`` may name, as far as the method is concerned."""
+        return space.parameters
+
+    def extra_terms(self, noise: bool) -> list[Term]:
+        """The terms beyond a plain ARFIMA model."""
+        return [Noise()] if noise else []
+
+    def _memory(self) -> Memory:
+        if not self.barrier:
+            return Memory((self.low, self.high), self.limits)
+        lowest, barrier = self.limits
+        bounds = (self.low, min(self.high, barrier - _SEARCH_MARGIN))
+        return Memory(bounds, (lowest, barrier - _FIXED_MARGIN))
 
     def space(self, p: int, q: int, noise: bool) -> Space:
-        high = min(self.high, self.limits[1] - 1e-3) if self.barrier else self.high
-        return Space(
-            p, q, self.low, high, noise, self.fixed, self.free_scale, self.shifts, self.has_break
-        )
+        variance = InnovationVariance(self.searches_scale)
+        return Space(self._memory(), arma(p, q), variance, self.extra_terms(noise), self.fixed)
+
+    def widest(self) -> Space:
+        """The model asked for, or the one that holds all those among which the method chooses."""
+        return self.space(self.p, self.q, self.noise)
 
     def seconds(self, n: int) -> float:
-        k = 1 + self.p + self.q + self.noise + self.free_scale + 2 * self.shifts
+        k = self._unknowns
+        evaluations = 2 if k == 1 else 4 * k * k
+        # The smaller orders are cheaper, so each candidate counts for half of the widest.
         models = (self.p + 1) * (self.q + 1) / 2 if self.criterion else 1
-        return self.evaluation_seconds(n) * (2 if k == 1 else 4 * k * k) * models
+        return self.evaluation_seconds(n) * evaluations * models
 
     def evaluation_seconds(self, n: int) -> float:
+        """The rough cost of one evaluation of the likelihood, by which blocks are sized."""
         return 3e-8 * n
 
     def plan(self, space: Space, series: Residuals) -> Plan:
-        starts = starting_values(space, series, also_neutral=not self.has_likelihood)
-        return space.plan(series.scale, series.n, starts)
+        return space.plan(series.scale, series.n, starting_values(space, series))
 
     def search(self, series: Residuals, plan: Plan, records: np.ndarray) -> Any:
         """May return by-products, which ``regression`` gets."""
@@ -131,130 +137,115 @@ class Parametric(Estimator):
         return np.asarray(-self.count(series) * np.log(series.scale))
 
     def covariance(self, series: Residuals, maxima: Maxima) -> np.ndarray:
-        return covariance(maxima)
+        """Series x free x free, of the best point."""
+        return uncertainty.inverse_hessian(maxima)
 
     def scale_variance(self, series: Residuals, maxima: Maxima) -> np.ndarray:
-        """The variance of log sigma2 at known other parameters."""
-        return np.asarray(2 / self.count(series) * (maxima.plan.scale_rule == CONCENTRATED))
+        """The variance of log sigma2 at a known point, which is zero if the point determines it."""
+        if maxima.plan.scale_rule == CONCENTRATED:
+            return np.asarray(2 / self.count(series))
+        return np.zeros(len(series))
+
+    def scale_slope(self, maxima: Maxima) -> np.ndarray:
+        """Series x free: how the error of log sigma2 moves with that of the best point."""
+        return maxima.best(maxima.scale_slope)
 
     def regression(
-        self, series: Residuals, theta: np.ndarray, maxima: Maxima, extra: Any
+        self, series: Residuals, theta: np.ndarray, maxima: Maxima, by_products: Any
     ) -> tuple[np.ndarray, np.ndarray]:
-        """The named terms' coefficients and covariance, for series of unit scale."""
-        return least_squares.under_model(
-            series, theta, maxima.space, np.exp(maxima.best(maxima.log_sigma2))
-        )
-
-    def _status(self, maxima: Maxima, se: np.ndarray) -> np.ndarray:
-        plan, x = maxima.plan, maxima.best(maxima.x)
-        moving = plan.low < plan.high
-        edge = ((x >= plan.high) & ((plan.free <= NOISE) | (plan.free >= ARMA))) | (
-            (x <= plan.low) & ((plan.free == 0) | (plan.free >= ARMA))
-        )
-        at_bound = (edge & moving).any(axis=1)
-        settled = maxima.best(maxima.converged)
-        if "d" not in self.fixed:
-            settled = settled & np.isfinite(se)
-            # There the curvature comes from the barrier, not from the data.
-            at_bound |= self.barrier & (self.limits[1] - x[:, 0] < np.minimum(se, 0.05))
-        return np.where(
-            at_bound, Status.at_bound, np.where(settled, Status.ok, Status.not_converged)
-        )
-
-    def _model_covariance(self, series: Residuals, maxima: Maxima) -> np.ndarray:
-        """By the delta method, from the free point and log sigma2."""
-        space, plan, k = maxima.space, maxima.plan, len(maxima.plan.free)
-        inner = np.zeros((len(series), k + 1, k + 1))
-        inner[:, :k, :k], inner[:, k, k] = (
-            self.covariance(series, maxima),
-            self.scale_variance(series, maxima),
-        )
-        point = np.column_stack([maxima.best(maxima.x), maxima.best(maxima.log_sigma2)])
-        slopes = delta_method.jacobian(
-            lambda v: space.values(space.theta(plan, v[..., :k]), v[..., k]), point
-        )
-        unknown = np.isnan(np.diagonal(inner, axis1=1, axis2=2))
-        blank = ((abs(slopes) > 1e-12) & unknown[:, None]).any(axis=2)
-        blank |= unknown[:, :k].all(axis=1, keepdims=True) & (k > 0)
-        blank |= np.isin(space.names, list(self.fixed)) | ~abs(slopes).any(axis=2)
-        slopes[..., :k] += slopes[..., k:] * maxima.best(maxima.scale_slope)[:, None]
-        cov = slopes @ np.nan_to_num(inner) @ slopes.swapaxes(1, 2)
-        return np.where(blank[:, None] | blank[..., None], np.nan, cov)
+        """The design's named coefficients and their covariance, for series of unit scale."""
+        sigma2 = np.exp(maxima.best(maxima.log_sigma2))
+        return least_squares.under_model(series, theta, maxima.space, sigma2)
 
     def fit(self, space: Space, series: Residuals) -> Fields:
-        """All fields for one model. A coefficient that it lacks is 0, without a standard error."""
+        """All fields for one model."""
         plan = self.plan(space, series)
         records = empty_records(plan)
-        extra = self.search(series, plan, records)
+        by_products = self.search(series, plan, records)
         maxima = Maxima(space, plan, records)
-        thetas, units = space.theta(plan, maxima.x), space.units(series.scale)
+        thetas = space.theta(plan, maxima.x)
+        theta = maxima.best(thetas)
         found = space.values(thetas, maxima.log_sigma2)
+        loglik = maxima.loglik + self.log_jacobian(series)[:, None]
 
-        size, own = (
-            len(self.parameters),
-            np.array([self.parameters.index(name) for name in space.names]),
-        )
-        values, unit = np.zeros((len(series), size)), np.ones((len(series), size))
-        cov = np.zeros((len(series), size, size))
-        values[:, own], unit[:, own] = maxima.best(found), units
-        cov[:, own[:, None], own] = self._model_covariance(series, maxima)
-        if self.terms:
-            first, named = (
-                size - len(self.terms),
-                np.flatnonzero(np.isin(self.design.names, self.terms)),
-            )
-            coefficients, spread = self.regression(series, maxima.best(thetas), maxima, extra)
-            values[:, first:], unit[:, first:] = coefficients[:, named], series.scale[:, None]
-            cov[:, first:, first:] = spread[:, named[:, None], named]
-        se = np.sqrt(np.diagonal(cov, axis1=1, axis2=2))
-        se = np.where(se > 0, se, np.nan)
-        values *= unit
+        estimates = Estimates(self.parameters, len(series))
+        units = space.units(series.scale)
+        estimates.enter(space.names, maxima.best(found), self._model_cov(series, maxima), units)
+        if self.regressors:
+            coefficients, cov = self._reported(*self.regression(series, theta, maxima, by_products))
+            estimates.enter(self.regressors, coefficients, cov, series.scale[:, None])
 
-        fields = dict(zip(self.parameters, values.T, strict=True))
-        fields |= {name: np.full(len(series), value) for name, value in self.fixed.items()}
-        fields |= {
-            f"se_{name}": one for name, one in zip(self.parameters, (se * unit).T, strict=True)
-        }
-        fields["se"] = fields.pop("se_d")
-        fields["_cov"] = (
-            np.where(np.isnan(se[:, None] * se[..., None]), np.nan, cov)
-            * unit[:, None]
-            * unit[..., None]
-        )
-        fields["p"], fields["q"] = np.full(len(series), space.p), np.full(len(series), space.q)
-        fields["status"] = self._status(maxima, fields["se"])
-
-        loglik = maxima.loglik + (
-            self.log_jacobian(series)[:, None] if self.has_likelihood else 0.0
-        )
-        estimated = (
-            len(plan.free) + (plan.scale_rule == CONCENTRATED) + (~series.dropped).sum(axis=1)
-        )
-        fields["loglik"], fields["distance"] = maxima.best(loglik), -2 * maxima.best(loglik)
-        fields["aic"] = fields["distance"] + 2 * estimated
-        fields["bic"] = fields["distance"] + np.log(self.count(series)) * estimated
-
-        table = np.zeros((*loglik.shape, len(self.mode_fields)))
-        weight = np.exp(maxima.log_mass - maxima.best(maxima.log_mass)[:, None])
-        table[..., 0], table[..., 1] = weight / weight.sum(axis=1, keepdims=True), loglik
-        table[..., 2 + own] = found * units[:, None]
-        fields["_modes"] = maxima.ranked(table, MODES)
+        fields = estimates.fields()
+        as_given = {"p": space.p, "q": space.q, **self.fixed}
+        fields |= {name: np.full(len(series), value) for name, value in as_given.items()}
+        fields["status"] = self._status(maxima, theta[:, MEMORY], fields["se"])
+        fields |= self._measures(series, plan, maxima.best(loglik))
+        fields["_modes"] = self._modes(maxima, loglik, found * units[:, None])
         return fields
+
+    def _model_cov(self, series: Residuals, maxima: Maxima) -> np.ndarray:
+        point_cov = self.covariance(series, maxima)
+        scale_variance = self.scale_variance(series, maxima)
+        scale_slope = self.scale_slope(maxima)
+        return uncertainty.of_parameters(maxima, point_cov, scale_variance, scale_slope)
+
+    def _reported(self, coefficients: np.ndarray, cov: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The part of the regression that is among the results."""
+        kept = np.flatnonzero([name in self.regressors for name in self.design.names])
+        return coefficients[:, kept], cov[:, kept[:, None], kept]
+
+    def _status(self, maxima: Maxima, d: np.ndarray, se: np.ndarray) -> np.ndarray:
+        at_bound = maxima.on_flagged_edge()
+        converged = maxima.best(maxima.converged)
+        if "d" not in self.fixed:
+            converged &= np.isfinite(se)
+            if self.barrier:  # Near it the curvature comes from the barrier, not from the data.
+                at_bound |= self.limits[1] - d < np.minimum(se, _NEAR_BARRIER)
+        status = np.where(converged, Status.ok, Status.not_converged)
+        status[at_bound] = Status.at_bound
+        return status
+
+    def _measures(self, series: Residuals, plan: Plan, loglik: np.ndarray) -> Fields:
+        """The measures of fit. A method without a likelihood has -distance / 2 in its place."""
+        estimated = len(plan.free) + (~series.dropped).sum(axis=1)
+        if plan.scale_rule == CONCENTRATED:
+            estimated += 1
+        distance = -2 * loglik
+        return {
+            "loglik": loglik,
+            "distance": distance,
+            "aic": distance + 2 * estimated,
+            "bic": distance + np.log(self.count(series)) * estimated,
+        }
+
+    def _modes(self, maxima: Maxima, loglik: np.ndarray, values: np.ndarray) -> np.ndarray:
+        """Series x MODES x mode_fields: the best distinct maxima."""
+        table = np.zeros((*loglik.shape, len(self.mode_fields)))
+        table[..., 0] = maxima.shares()
+        table[..., 1] = loglik
+        columns = [self.mode_fields.index(name) for name in maxima.space.names]
+        table[..., columns] = values
+        return maxima.ranked(table, MODES)
+
+    def _candidates(self) -> Iterator[Space]:
+        """The models up to the widest that have every fixed parameter."""
+        for p, q in itertools.product(range(self.p + 1), range(self.q + 1)):
+            space = self.space(p, q, self.noise)
+            if set(self.fixed) <= set(space.names):
+                yield space
+
+    def _choose_order(self, series: Residuals, criterion: str) -> Fields:
+        """For each series, the fields of the candidate with the least criterion."""
+        fits = (self.fit(space, series) for space in self._candidates())
+        best = {name: value.copy() for name, value in next(fits).items()}
+        for fields in fits:
+            score = np.nan_to_num(fields[criterion], nan=np.inf)
+            better = (score < best[criterion]) | np.isnan(best[criterion])
+            for name, value in fields.items():
+                best[name][better] = value[better]
+        return best
 
     def estimate(self, series: Residuals) -> Fields:
         if self.criterion is None:
-            return self.fit(self.space(self.p, self.q, self.noise), series)
-        best: Fields = {}
-        for p, q in itertools.product(range(self.p + 1), range(self.q + 1)):
-            if set(self.fixed) & set(coefficient_names(self.p, self.q)) <= set(
-                coefficient_names(p, q)
-            ):
-                fields = self.fit(self.space(p, q, self.noise), series)
-                better = ~(
-                    np.nan_to_num(fields[self.criterion], nan=np.inf)
-                    >= best.get(self.criterion, np.nan)
-                )
-                for name, value in fields.items():
-                    best[name] = best[name] if name in best else value.copy()
-                    best[name][better] = value[better]
-        return best
+            return self.fit(self.widest(), series)
+        return self._choose_order(series, self.criterion)

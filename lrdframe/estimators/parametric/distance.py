@@ -1,4 +1,4 @@
-"""Minimum distance, on the series itself or after a fractional filter."""
+"""Minimum distance, on the series itself (``mde``) or after a fractional filter (``mdeff``)."""
 
 from collections.abc import Callable
 
@@ -6,24 +6,46 @@ import numpy as np
 
 from lrdframe import checks
 from lrdframe.estimators.design import Residuals
-from lrdframe.estimators.parametric import delta_method
+from lrdframe.estimators.parametric import autocovariances
 from lrdframe.estimators.parametric.base import Parametric
+from lrdframe.estimators.parametric.delta_method import jacobian
 from lrdframe.estimators.parametric.maxima import Maxima
 from lrdframe.estimators.parametric.space import Space
-from lrdframe.estimators.parametric.truncated import lagged_products
-from lrdframe.kernels.arfima import ARMA, Plan, moments
+from lrdframe.estimators.parametric.starts import starting_values
+from lrdframe.estimators.parametric.terms import Parameter
+from lrdframe.kernels.arfima import MEMORY, Plan, moments
 from lrdframe.kernels.series import fractional
 from lrdframe.kernels.timedomain import distance
 
+# Bartlett's matrix V is infinite once the filtered series has d = 1/4, so a search stops short.
+_MEMORY_LIMIT = 0.25
+_MOST_MEMORY = 0.249
 _MAX_PARTIAL = 2.65  # 0.99: squaring the polynomials squares their condition number
+_QUADRATURE_STEP = 0.6  # the fractional filter errs by about exp(-pi^2 / step), which is 7e-8
+_RIDGE = 1e-13  # keeps one singular matrix from raising an error for the whole block
 
 
 def _autocorrelations(theta: np.ndarray, p: int, q: int, lags: int) -> np.ndarray:
-    """From lag 0, for parameters along the last axis."""
+    """... x lags 0 .. lags, for theta along the last axis."""
     rows = np.ascontiguousarray(theta.reshape(-1, theta.shape[-1]))
     gamma = np.empty((len(rows), lags + 1))
     moments.tabulate(rows, p, q, False, gamma)
     return np.reshape(gamma / gamma[:, :1], (*theta.shape[:-1], lags + 1))
+
+
+def _added_by_gaps(theta: np.ndarray, p: int, q: int, lags: int, odds: np.ndarray) -> np.ndarray:
+    """Series x lags x lags: what gaps at random add to V.
+
+    Two products in the sample autocorrelations go missing together when they share a value. That
+    adds 2 odds (rho_(i-j) + rho_(i+j) - rho_i rho_j) to V_ij, and odds^2 (1 + rho_i^2) to V_ii.
+    """
+    rho = _autocorrelations(theta, p, q, 2 * lags)
+    j = np.arange(1, lags + 1)
+    i = j[:, None]
+    rho_i, rho_j = rho[:, i], rho[:, None, j]
+    one_shared = rho[:, abs(i - j)] + rho[:, i + j] - rho_j * rho_i
+    odds = odds[:, None, None]
+    return np.asarray(2 * odds * one_shared + odds**2 * (1 + rho_j**2) * np.eye(lags))
 
 
 def asymptotic_covariance(
@@ -34,95 +56,104 @@ def asymptotic_covariance(
     lags: int,
     odds: np.ndarray,
 ) -> np.ndarray:
-    """n times the covariance of the estimate x: (D' V^-1 D)^-1, and a sandwich where there are
-    gaps.
+    """n times the covariance of the estimate x, series x free, at which the model is theta(x).
 
-    With gaps at random, at ``odds`` against observed values, two products in the sample
-    autocorrelations go missing together when they share a value. That adds
-    2 odds (rho_(i-j) + rho_(i+j) - rho_i rho_j) to V_ij, and odds^2 (1 + rho_i^2) to V_ii.
+    That is (D' V^-1 D)^-1, where D is the Jacobian of the autocorrelations and V is Bartlett's
+    matrix. ``odds`` is each series' ratio of missing to observed values. The weight V^-1 ignores
+    gaps, so they add a sandwich term.
     """
+    at_estimate = np.ascontiguousarray(theta(x))
     v = np.empty((len(x), lags, lags))
-    distance.tabulate(np.ascontiguousarray(theta(x)), p, q, v)
-    slopes = delta_method.jacobian(
-        lambda points: _autocorrelations(theta(points), p, q, lags)[..., 1:], x
-    )
-    usable = (np.isfinite(v).all(axis=(1, 2)) & np.isfinite(slopes).all(axis=(1, 2)))[:, None, None]
-    slopes = np.where(usable, slopes, 0.0)
-    weighted = np.linalg.solve(np.where(usable, v, 0.0) + 1e-13 * np.eye(lags), slopes)
-    cov = np.linalg.inv(slopes.swapaxes(1, 2) @ weighted + 1e-13 * np.eye(x.shape[1]))
+    distance.tabulate(at_estimate, p, q, v)
+    slopes = jacobian(lambda points: _autocorrelations(theta(points), p, q, lags)[..., 1:], x)
+
+    finite = np.isfinite(v).all(axis=(1, 2)) & np.isfinite(slopes).all(axis=(1, 2))
+    v[~finite] = 0.0
+    slopes[~finite] = 0.0
+    weighted = np.linalg.solve(v + _RIDGE * np.eye(lags), slopes)
+    cov = np.linalg.inv(slopes.swapaxes(1, 2) @ weighted + _RIDGE * np.eye(x.shape[1]))
     if odds.any():
-        i = np.arange(1, lags + 1)
-        far = _autocorrelations(theta(x), p, q, 2 * lags)
-        rho = far[:, i]
-        shared = (
-            far[:, abs(i[:, None] - i)] + far[:, i[:, None] + i] - rho[:, None] * rho[..., None]
-        )
-        odds = odds[:, None, None]
         influence = weighted @ cov
-        cov = (
-            cov
-            + influence.swapaxes(1, 2)
-            @ (2 * odds * shared + odds**2 * (1 + rho[:, None] ** 2) * np.eye(lags))
-            @ influence
-        )
-    return np.where(usable, cov, np.nan)
+        cov += influence.swapaxes(1, 2) @ _added_by_gaps(at_estimate, p, q, lags, odds) @ influence
+    cov[~finite] = np.nan
+    return cov
 
 
 class MinimumDistance(Parametric):
+    """Matches the first autocorrelations of (1 - L)^d0 y. Without the option d0, it is zero."""
+
     has_likelihood = False
 
     def configure(self) -> None:
-        self.d0 = checks.number("d0", self.options.get("d0", 0.0), 0, 1)
-        if "d0" in self.options:
-            self.low, self.high = self.limits = (self.d0 - 1, self.d0 + 0.25)
+        self.d0 = 0.0
+        if "d0" in self.options:  # The filter moves the range of d with it.
+            self.d0 = checks.number("d0", self.options["d0"], 0, 1)
+            self.limits = (self.d0 - 1, self.d0 + _MEMORY_LIMIT)
+            self.low, self.high = self.limits
         super().configure()
         self.lags = checks.whole("lags", self.options["lags"], self.p + self.q + 1, checks.MAX_LAGS)
         self.minimum += self.lags
-        if self.fixed.get("d", -np.inf) >= self.d0 + 0.25:
-            raise ValueError(f"{self.name} needs d below {self.d0 + 0.25:g}.")
+        if self.fixed.get("d", -np.inf) >= self.d0 + _MEMORY_LIMIT:
+            raise ValueError(f"{self.name} needs d below {self.d0 + _MEMORY_LIMIT:g}.")
+
+    def holdable(self, space: Space) -> list[Parameter]:
+        """Autocorrelations do not depend on sigma2."""
+        return [one for one in space.parameters if one not in space.variance.parameters]
 
     def evaluation_seconds(self, n: int) -> float:
         return 2e-8 * n + 3e-10 * self.lags**3 + 3e-5 * self.p
 
     def plan(self, space: Space, series: Residuals) -> Plan:
-        plan = super().plan(space, series)
-        plan.high[:, plan.free == 0] = min(self.high, self.d0 + 0.249)  # V is infinite at 1/4
-        if not any(name.startswith("ar") for name in self.fixed):
-            ar = (plan.free >= ARMA) & (plan.free < ARMA + space.p)
-            plan.low[:, ar], plan.high[:, ar] = -_MAX_PARTIAL, _MAX_PARTIAL
+        # The pilot maximises a likelihood, whose maxima need not be the distance's minima.
+        starts = starting_values(space, series, always_plainest=True)
+        plan = space.plan(series.scale, series.n, starts)
+        plan.high[:, space.columns(space.memory)] = min(self.high, self.d0 + _MOST_MEMORY)
+        if space.ar.as_partials(self.fixed):
+            ar = space.columns(space.ar)
+            plan.low[:, ar] = -_MAX_PARTIAL
+            plan.high[:, ar] = _MAX_PARTIAL
         return plan
 
-    def search(self, series: Residuals, plan: Plan, records: np.ndarray) -> None:
+    def _filtered(self, series: Residuals) -> np.ndarray:
+        """A copy of (1 - L)^d0 y, with the gaps of y."""
         x = series.y.copy()
-        if self.d0:
-            if series.gaps:
-                distance.spline_fill(x)
-            fractional.difference(
-                x, np.full(len(x), self.d0), fractional.rule(series.n, 0.6), False
-            )
-            if series.gaps:
-                x[np.isnan(series.y)] = np.nan  # the filled values served the filter alone
+        if not self.d0:
+            return x
+        if series.gaps:
+            distance.spline_fill(x)
+        nodes = fractional.rule(series.n, _QUADRATURE_STEP)
+        fractional.difference(x, np.full(len(x), self.d0), nodes, False)
+        if series.gaps:
+            x[np.isnan(series.y)] = np.nan  # The filled values served the filter alone.
+        return x
+
+    def search(self, series: Residuals, plan: Plan, records: np.ndarray) -> None:
+        x = self._filtered(series)
         if self.design.constant:
-            x -= (np.nanmean if series.gaps else np.mean)(x, axis=1, keepdims=True)
-        pairs = np.array([series.n])
-        if series.gaps:  # without gaps this is n at every lag, the usual divisor
-            pairs = lagged_products(1.0 * ~np.isnan(x), self.lags + 1, False) + np.arange(
-                self.lags + 1
-            )
-        sample = lagged_products(x, self.lags + 1, series.gaps) / pairs
-        if series.gaps:  # no estimate rests on a lag that the data never show
-            sample[(pairs - np.arange(self.lags + 1) < 2).any(axis=1)] = np.nan
+            mean = np.nanmean if series.gaps else np.mean  # nanmean is the slower
+            x -= mean(x, axis=1, keepdims=True)
+        sample = autocovariances.pairwise(x, series.nobs, self.lags + 1)
         distance.fit(sample, series.nobs.astype(float), self.d0, plan, records)
+
+    def log_jacobian(self, series: Residuals) -> np.ndarray:
+        """The distance does not depend on the data's units."""
+        return np.zeros(len(series))
 
     def covariance(self, series: Residuals, maxima: Maxima) -> np.ndarray:
         space, plan = maxima.space, maxima.plan
-        # sigma2 is the sample variance over gamma(0), and the errors of the two largely cancel.
-        maxima.scale_slope[:] = 0.0
-        if not len(plan.free):
+        if not space.free:
             return super().covariance(series, maxima)
-        filtered = self.d0 * np.eye(plan.base.shape[1])[0]
-        x, odds = np.nan_to_num(maxima.best(maxima.x)), series.n / series.nobs - 1
-        cov = asymptotic_covariance(
-            lambda v: space.theta(plan, v) - filtered, x, space.p, space.q, self.lags, odds
-        )
+
+        def filtered_model(points: np.ndarray) -> np.ndarray:
+            theta = space.theta(plan, points)
+            theta[..., MEMORY] -= self.d0
+            return theta
+
+        x = np.nan_to_num(maxima.best(maxima.x))
+        odds = series.n / series.nobs - 1
+        cov = asymptotic_covariance(filtered_model, x, space.p, space.q, self.lags, odds)
         return np.asarray(cov / series.n)
+
+    def scale_slope(self, maxima: Maxima) -> np.ndarray:
+        """sigma2 is the sample variance over gamma(0), and the errors of the two largely cancel."""
+        return np.zeros((len(maxima.x), len(maxima.plan.free)))

@@ -2,7 +2,7 @@
 
 (d, ar1 near 1) imitates (d + 1, 0), and (d, ma1 near -1) imitates (d - 1, 0). Such a maximum is a
 narrow spike that often wins by a hair, so maxima are ranked by likelihood mass: height times width
-in the model's own parameters.
+in the model's own parameters, by Laplace's approximation.
 """
 
 import numpy as np
@@ -10,90 +10,127 @@ import numpy as np
 from lrdframe.estimators.parametric.delta_method import jacobian
 from lrdframe.estimators.parametric.space import Space
 from lrdframe.kernels import optimise
-from lrdframe.kernels.arfima import ARMA, NOISE, SHIFT_PROB, SHIFT_VAR, Plan
+from lrdframe.kernels.arfima import Plan
 from lrdframe.kernels.optimise import CONVERGED, LOG_SCALE, POINT, VALUE
+
+# A search that did not converge may not be at a maximum at all, so it loses this much log mass.
+_UNCONVERGED_PENALTY = 5.0
+# Two searches found the same maximum if all their parameters agree to the first tolerance. On a
+# flat ridge they stop further apart, so it is enough that the first parameter and the height agree.
+_SAME_PARAMETERS = 0.02
+_SAME_FIRST_PARAMETER = 2e-3
+_SAME_LOGLIK = 1e-4
 
 
 def empty_records(plan: Plan) -> np.ndarray:
+    """Series x start x record, for a kernel to fill. A start that it skips stays NaN."""
     return np.full((*plan.starts.shape[:2], optimise.record_size(len(plan.free))), np.nan)
 
 
+def finite_or_zero(values: np.ndarray) -> np.ndarray:
+    return np.where(np.isfinite(values), values, 0.0)
+
+
 class Maxima:
-    """The records of a search, series x start, taken apart and ranked."""
+    """The records of a search, taken apart and ranked. Every array starts with series x start."""
 
     def __init__(self, space: Space, plan: Plan, records: np.ndarray) -> None:
-        k = len(plan.free)
-        self.space, self.plan = space, plan
-        self.loglik, self.log_sigma2 = -records[..., VALUE], records[..., LOG_SCALE]
+        self.space = space
+        self.plan = plan
+        self.loglik = -records[..., VALUE]
+        self.log_sigma2 = records[..., LOG_SCALE]
         self.converged = records[..., CONVERGED] == 1
-        self.x, self.gradient, self.scale_slope = (
-            records[..., POINT + i * k : POINT + (i + 1) * k] for i in range(3)
-        )
-        self.hessian = records[..., POINT + 3 * k :].reshape(*records.shape[:2], k, k)
-        self.log_mass = np.where(np.isfinite(self.loglik), 0.0, -np.inf)
-        if records.shape[1] > 1:
-            self._weigh()
-        self.ranking = np.argsort(-self.log_mass, axis=1, kind="stable")
 
-    def _weigh(self) -> None:
-        plan, x = self.plan, np.nan_to_num(self.x)
-        own = self.space.theta(plan, x)[..., plan.free]
-        stretch = jacobian(lambda points: self.space.theta(plan, points)[..., plan.free], x)
-        values, vectors = np.linalg.eigh(np.nan_to_num(self.hessian, posinf=0, neginf=0))
-        curvature = (vectors * np.maximum(values, 0)[..., None, :]) @ vectors.swapaxes(-1, -2)
-        # At a bound the slope limits the width, and a flat direction is no wider than its range.
-        slopes = np.nan_to_num(self.gradient, posinf=0, neginf=0)[..., None] * np.eye(x.shape[-1])
-        ranges = np.where((plan.free == 0) | (plan.free >= ARMA), 2.0, plan.high[0] - plan.low[0])
-        limits = stretch / ranges[:, None]
-        curvature += 2 * np.pi * (slopes**2 + limits.swapaxes(-1, -2) @ limits)
-        mass = self.loglik + np.linalg.slogdet(stretch)[1] - np.linalg.slogdet(curvature)[1] / 2
-        mass = np.where(np.isfinite(mass), mass - 5.0 * ~self.converged, -np.inf)
-        # Of several searches that ended at one place, keep the best.
-        near = abs(own[:, :, None] - own[:, None]).max(axis=-1, initial=0.0) < 0.02
-        near |= (abs(self.loglik[:, :, None] - self.loglik[:, None]) < 1e-4) & (
-            abs(own[:, :, None, :1] - own[:, None, :, :1]).max(axis=-1, initial=0.0) < 2e-3
-        )
+        # The point, then derivatives there: two of minus the log-likelihood, one of log sigma2.
+        k = len(plan.free)
+        rest = records[..., POINT:]
+        self.x = rest[..., :k]
+        self.gradient = rest[..., k : 2 * k]
+        self.scale_slope = rest[..., 2 * k : 3 * k]
+        self.hessian = rest[..., 3 * k :].reshape(*records.shape[:2], k, k)
+
+        if records.shape[1] > 1:
+            self.log_mass = self._weigh()
+        else:
+            self.log_mass = np.where(np.isfinite(self.loglik), 0.0, -np.inf)
+        self.ranking = np.argsort(-self.log_mass, axis=1, kind="stable")
+        self._best = (np.arange(len(records)), self.ranking[:, 0])
+
+    def _free_theta(self, x: np.ndarray) -> np.ndarray:
+        return self.space.theta(self.plan, x)[..., self.plan.free]
+
+    def _weigh(self) -> np.ndarray:
+        """loglik + log det J - (log det H) / 2, where J is the Jacobian of theta in the point.
+
+        A failed search, and all but the best of those that ended at one place, get -inf.
+        """
+        x = np.nan_to_num(self.x)
+        stretch = jacobian(self._free_theta, x)
+        log_det_stretch = np.linalg.slogdet(stretch)[1]
+        log_det_curvature = np.linalg.slogdet(self._curvature(stretch))[1]
+        mass = self.loglik + log_det_stretch - log_det_curvature / 2
+        mass = np.where(np.isfinite(mass), mass - _UNCONVERGED_PENALTY * ~self.converged, -np.inf)
+
         rank = np.argsort(np.argsort(-mass, axis=1, kind="stable"), axis=1)
-        self.log_mass = np.where(
-            (near & (rank[:, None] < rank[:, :, None])).any(axis=2), -np.inf, mass
-        )
+        outranked = rank[:, None] < rank[:, :, None]
+        repeated = (self._coincide(self._free_theta(x)) & outranked).any(axis=2)
+        return np.where(repeated, -np.inf, mass)
+
+    def _curvature(self, stretch: np.ndarray) -> np.ndarray:
+        """The Hessian, made to give a sensible width where the maximum is not a bell.
+
+        A curvature c stands for the width sqrt(2 pi / c), so adding 2 pi / w^2 limits it to w. At a
+        bound the limit is one over the slope, and in a flat direction it is the parameter's range.
+        """
+        values, vectors = np.linalg.eigh(finite_or_zero(self.hessian))
+        curvature = (vectors * np.maximum(values, 0)[..., None, :]) @ vectors.swapaxes(-1, -2)
+        slopes = finite_or_zero(self.gradient)[..., None] * np.eye(len(self.plan.free))
+        per_range = stretch / self._ranges()[:, None]
+        curvature += 2 * np.pi * (slopes**2 + per_range.swapaxes(-1, -2) @ per_range)
+        return np.asarray(curvature)
+
+    def _ranges(self) -> np.ndarray:
+        boxes = self.plan.high[0] - self.plan.low[0]
+        pairs = zip(self.space.coordinates, boxes, strict=True)
+        return np.array([coordinate.width or box for coordinate, box in pairs])
+
+    def _coincide(self, theta: np.ndarray) -> np.ndarray:
+        """Series x start x start: whether two searches ended at the same maximum."""
+        apart = abs(theta[:, :, None] - theta[:, None])
+        same_place = apart.max(axis=-1, initial=0.0) < _SAME_PARAMETERS
+        same_first = apart[..., :1].max(axis=-1, initial=0.0) < _SAME_FIRST_PARAMETER
+        same_height = abs(self.loglik[:, :, None] - self.loglik[:, None]) < _SAME_LOGLIK
+        return np.asarray(same_place | (same_first & same_height))
 
     def best(self, values: np.ndarray) -> np.ndarray:
-        return np.asarray(values[np.arange(len(values)), self.ranking[:, 0]])
+        """Series x ... from series x start x ...: the values at the maximum of most mass."""
+        return np.asarray(values[self._best])
 
     def ranked(self, values: np.ndarray, count: int, margin: float = np.inf) -> np.ndarray:
-        """The values of the best distinct maxima, padded with NaN."""
-        rows, order = np.arange(len(values))[:, None], self.ranking[:, :count]
+        """Series x count x ...: the values at the best distinct maxima, padded with NaN.
+
+        A maximum whose log mass is ``margin`` or more below the best is left out.
+        """
+        rows = np.arange(len(values))[:, None]
+        order = self.ranking[:, :count]
         mass = self.log_mass[rows, order]
+        close = mass > mass[:, :1] - margin
         out = np.full((len(values), count, *values.shape[2:]), np.nan)
-        out[:, : order.shape[1]] = values[rows, order]
-        out[:, : order.shape[1]][~(mass > mass[:, :1] - margin)] = np.nan
+        found = out[:, : order.shape[1]]
+        found[close] = values[rows, order][close]
         return out
 
+    def shares(self) -> np.ndarray:
+        """Each maximum's share of the mass."""
+        mass = np.exp(self.log_mass - self.best(self.log_mass)[:, None])
+        return np.asarray(mass / mass.sum(axis=1, keepdims=True))
 
-def covariance(maxima: Maxima) -> np.ndarray:
-    """The inverse Hessian at the chosen maximum, with NaN for what it does not determine.
-
-    Where the whole matrix is not positive definite, nuisance parameters are taken as known: first
-    those on a bound, then those of shifts and noise, which vanish together with their
-    effect.
-    """
-    plan, x, hessian = maxima.plan, maxima.best(maxima.x), maxima.best(maxima.hessian)
-    on_bound = ((x <= plan.low) | (x >= plan.high)) & (plan.free > 0)
-    extra = np.isin(plan.free, (NOISE, SHIFT_PROB, SHIFT_VAR))
-    cov, unsolved = np.full(hessian.shape, np.nan), np.isfinite(hessian).all(axis=(1, 2))
-    for held in (
-        np.zeros_like(on_bound),
-        on_bound,
-        on_bound | (extra & (plan.free != NOISE)),
-        on_bound | extra,
-    ):
-        if not unsolved.any() or not len(plan.free):
-            break
-        cut = held[unsolved, :, None] | held[unsolved, None]
-        values, vectors = np.linalg.eigh(np.where(cut, np.eye(len(plan.free)), hessian[unsolved]))
-        inverse = np.where(cut, np.nan, (vectors / values[:, None]) @ vectors.swapaxes(1, 2))
-        solved = values[:, 0] > 1e-4
-        cov[np.flatnonzero(unsolved)[solved]] = inverse[solved]
-        unsolved[np.flatnonzero(unsolved)[solved]] = False
-    return cov
+    def on_flagged_edge(self) -> np.ndarray:
+        """For each series, whether the best maximum is on an edge of the box that counts."""
+        plan = self.plan
+        x = self.best(self.x)
+        flags_low = np.array([one.flags_low for one in self.space.coordinates], bool)
+        flags_high = np.array([one.flags_high for one in self.space.coordinates], bool)
+        on_edge = ((x <= plan.low) & flags_low) | ((x >= plan.high) & flags_high)
+        searched = plan.low < plan.high
+        return np.asarray((on_edge & searched).any(axis=1))

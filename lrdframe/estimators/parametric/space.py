@@ -1,191 +1,156 @@
-"""The parameters of one ARFIMA model: which are free, where they may go, and what they mean.
+"""The parameters of one model: which are free, where they may go, and what they mean.
 
-The kernels work on series of unit variance and on the coordinates of ``kernels.arfima``.
+A ``Space`` only gathers what its terms declare; see ``terms``. A *point* holds the free
+coordinates. A *vector* has all the slots of theta, but coordinates in the free ones.
 """
 
-import math
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Sequence
 
 import numpy as np
 
-from lrdframe import checks
-from lrdframe.kernels import arfima
-from lrdframe.kernels.arfima import ARMA, BREAK, NOISE, SCALE, SHIFT_PROB, SHIFT_VAR, Plan
+from lrdframe.estimators.parametric.terms import (
+    Fixed,
+    InnovationVariance,
+    LevelShifts,
+    Memory,
+    Named,
+    Noise,
+    Polynomial,
+    Term,
+    VarianceBreak,
+    from_partials,
+)
+from lrdframe.kernels.arfima import ARMA, Plan, blank_theta
 
-VARIANCES = ("sigma2", "noise_var", "shift_var", "sigma2_after")
-NEVER = -230.0  # the log of a shift probability of zero
-_MAX_PARTIAL = 3.8  # tanh of it is 0.999
+_from_partials = from_partials  # the name by which the tests of the default estimator import it
+
+
+def arma(p: int, q: int) -> tuple[Polynomial, Polynomial]:
+    """The AR and MA polynomials, in the slots where the filters read them."""
+    return Polynomial("ar", ARMA, p, sign=1), Polynomial("ma", ARMA + p, q, sign=-1)
 
 
 def coefficient_names(p: int, q: int) -> tuple[str, ...]:
-    return (*(f"ar{i + 1}" for i in range(p)), *(f"ma{i + 1}" for i in range(q)))
+    ar, ma = arma(p, q)
+    return (*ar.names, *ma.names)
 
 
-def _from_partials(x: np.ndarray, sign: float) -> np.ndarray:
-    c = np.tanh(x)
-    for k in range(1, c.shape[-1]):
-        c[..., :k] -= sign * c[..., k : k + 1] * c[..., k - 1 :: -1]
-    return np.asarray(c)
-
-
-@dataclass(frozen=True)
 class Space:
-    p: int
-    q: int
-    low: float
-    high: float
-    noise: bool = False
-    fixed: Mapping[str, float] = field(default_factory=dict)
-    free_scale: bool = False  # the likelihood does not let sigma2 be concentrated out
-    shifts: bool = False
-    has_break: bool = False
+    """A model's terms, in the order in which results list them, and the values held fixed.
 
-    @property
-    def names(self) -> tuple[str, ...]:
-        extras = ["noise_var"] * self.noise + ["shift_prob", "shift_var"] * self.shifts
-        after = ["sigma2_after"] * self.has_break
-        return ("d", *coefficient_names(self.p, self.q), "sigma2", *after, *extras)
+    ``polynomials`` starts with the pair from ``arma``.
+    """
 
-    @property
-    def _plain(self) -> tuple[bool, bool]:
-        return any(n.startswith("ar") for n in self.fixed), any(
-            n.startswith("ma") for n in self.fixed
-        )
+    def __init__(
+        self,
+        memory: Term,
+        polynomials: Sequence[Polynomial],
+        variance: InnovationVariance,
+        extras: Sequence[Term],
+        fixed: Fixed,
+    ) -> None:
+        self.memory = memory
+        self.polynomials = polynomials
+        self.variance = variance
+        self.extras = extras
+        self.fixed = fixed
+        self.terms = (memory, *polynomials, variance, *extras)
 
-    @property
-    def scale_rule(self) -> int:
-        if self.fixed.get("noise_var") and "sigma2" not in self.fixed:
-            return arfima.GIVEN_NOISE
-        return arfima.GIVEN if self.free_scale or "sigma2" in self.fixed else arfima.CONCENTRATED
+        self.ar, self.ma = polynomials[:2]
+        self.p, self.q = self.ar.order, self.ma.order
+        self.parameters = [parameter for term in self.terms for parameter in term.parameters]
+        self.names = tuple(parameter.name for parameter in self.parameters)
 
-    @property
-    def free(self) -> list[int]:
-        fixed, rule = self.fixed, self.scale_rule
-        shifting = self.shifts and fixed.get("shift_prob") != 0 and fixed.get("shift_var") != 0
-        loose = {
-            0: "d" not in fixed,
-            NOISE: self.noise and ("noise_var" not in fixed or rule == arfima.GIVEN_NOISE),
-            SCALE: rule == arfima.GIVEN and "sigma2" not in fixed,
-            SHIFT_PROB: shifting and "shift_prob" not in fixed,
-            SHIFT_VAR: shifting and "shift_var" not in fixed,
-            BREAK: self.has_break,
-        }
-        loose |= {
-            ARMA + i: name not in fixed for i, name in enumerate(coefficient_names(self.p, self.q))
-        }
-        return [place for place, is_free in loose.items() if is_free]
+        # One entry of each list for each column of a point.
+        owned = [(one, term) for term in self.terms for one in term.coordinates(fixed)]
+        owned.sort(key=lambda pair: pair[0].slot)
+        self.coordinates = [coordinate for coordinate, _ in owned]
+        self.owners = [term for _, term in owned]
+        self.free = [coordinate.slot for coordinate in self.coordinates]
+
+    def has(self, kind: type[Term]) -> bool:
+        return any(isinstance(term, kind) for term in self.terms)
+
+    def columns(self, term: Term) -> np.ndarray:
+        """Which columns of a point belong to one of the terms."""
+        return np.array([owner is term for owner in self.owners], bool)
+
+    def spectral_part(self, variance: InnovationVariance) -> "Space":
+        """The terms that Whittle's likelihood can fit, with sigma2 treated as given here."""
+        extras = [term for term in self.extras if term.spectral]
+        return Space(self.memory, self.polynomials, variance, extras, self.fixed)
+
+    def _blank(self, *shape: int) -> np.ndarray:
+        return blank_theta(shape, sum(polynomial.order for polynomial in self.polynomials))
+
+    def neutral(self) -> np.ndarray:
+        """A vector to start from. Raises if the fixed values allow no valid model."""
+        vector = np.zeros_like(self._blank())
+        for term in self.terms:
+            term.start(self.fixed, vector)
+        return vector
 
     def base(self, scale: np.ndarray) -> np.ndarray:
-        """The full vectors, with the fixed values in place, for series of these scales."""
-        fixed, log_unit = self.fixed, 2 * np.log(scale)
-        base = np.zeros((len(scale), ARMA + self.p + self.q))
-        base[:, 0] = fixed.get("d", 0.0)
-        base[:, ARMA:] = [fixed.get(name, 0.0) for name in coefficient_names(self.p, self.q)]
-        if given := fixed.get("sigma2", fixed.get("noise_var")):
-            base[:, SCALE] = math.log(given) - log_unit
-        if "sigma2" in fixed:
-            base[:, NOISE] = math.log1p(fixed.get("noise_var", 0.0) / fixed["sigma2"])
-        chance, size = fixed.get("shift_prob"), fixed.get("shift_var")
-        base[:, SHIFT_PROB] = math.log(chance) if chance and size != 0 else NEVER
-        base[:, SHIFT_VAR] = math.log(size) - log_unit if size else 0.0
-        return base
+        """Series x slots, with the fixed values in place, for series of these scales."""
+        theta = self._blank(len(scale))
+        for term in self.terms:
+            term.hold(self.fixed, scale, theta)
+        return theta
 
     def plan(self, scale: np.ndarray, n: int, starts: np.ndarray) -> Plan:
-        """``starts`` is series x start x full vector."""
-        low, high = np.full((2, ARMA + self.p + self.q), _MAX_PARTIAL) * [[-1], [1]]
-        low[:ARMA] = (
-            self.low,
-            1e-3 * (self.scale_rule == arfima.GIVEN_NOISE),
-            -45,
-            math.log(0.01 / n),
-            -30,
-            -10,
-        )
-        high[:ARMA] = self.high, 14, 5, math.log(0.5), 6, 10
-        for plain, part in zip(self._plain, self._parts, strict=True):
-            if plain:
-                low[part], high[part] = -300.0, 300.0
+        """The search of series of n steps from ``starts``, which is series x start x vector."""
         free = np.array(self.free, np.int64)
-        box = (np.tile(edge[free], (len(scale), 1)) for edge in (low, high))
-        starts = np.ascontiguousarray(starts[..., free])
+        low = np.empty((len(scale), len(free)))
+        high = np.empty_like(low)
+        for column, coordinate in enumerate(self.coordinates):
+            low[:, column], high[:, column] = coordinate.box(n)
         return Plan(
-            self.p, self.q, *self._plain, self.scale_rule, free, self.base(scale), starts, *box
+            p=self.p,
+            q=self.q,
+            scale_rule=self.variance.rule(self.fixed),
+            polynomials=np.array([one.row(self.fixed) for one in self.polynomials], np.int64),
+            free=free,
+            base=self.base(scale),
+            starts=np.ascontiguousarray(starts[..., free]),
+            low=low,
+            high=high,
         )
 
-    @property
-    def _parts(self) -> tuple[slice, slice]:
-        return slice(ARMA, ARMA + self.p), slice(ARMA + self.p, None)
-
-    def coordinates(self, plan: Plan, x: np.ndarray) -> np.ndarray:
-        """Full vectors from free points, series x ... x free."""
-        full = np.empty((*x.shape[:-1], plan.base.shape[1]))
-        full[:] = np.expand_dims(plan.base, tuple(range(1, x.ndim - 1)))
-        full[..., plan.free] = x
-        return full
+    def vectors(self, plan: Plan, x: np.ndarray) -> np.ndarray:
+        """Series x ... x slots from points, series x ... x free."""
+        vectors = np.empty((*x.shape[:-1], plan.base.shape[1]))
+        vectors[:] = np.expand_dims(plan.base, tuple(range(1, x.ndim - 1)))
+        vectors[..., plan.free] = x
+        return vectors
 
     def theta(self, plan: Plan, x: np.ndarray) -> np.ndarray:
-        """The same with coefficients in place of partial autocorrelations."""
-        full = self.coordinates(plan, x)
-        for plain, part, sign in zip(self._plain, self._parts, (1.0, -1.0), strict=True):
-            if not plain:
-                full[..., part] = _from_partials(full[..., part], sign)
-        return full
+        """theta from points, as the kernels' ``expand`` gives it."""
+        theta = self.vectors(plan, x)
+        for term in self.terms:
+            term.transform(self.fixed, theta)
+        return theta
 
     def values(self, theta: np.ndarray, log_sigma2: np.ndarray) -> np.ndarray:
         """The parameters in the order of ``names``, for a series of unit variance."""
-        sigma2, never = np.exp(log_sigma2), theta[..., SHIFT_PROB] <= NEVER
-        by_name = {
-            "d": theta[..., 0],
-            "sigma2": sigma2,
-            "sigma2_after": sigma2 * np.exp(theta[..., BREAK]),
-            "noise_var": sigma2 * np.expm1(theta[..., NOISE]),
-            "shift_prob": np.where(never, 0.0, np.exp(theta[..., SHIFT_PROB])),
-            "shift_var": np.where(never, 0.0, np.exp(theta[..., SHIFT_VAR])),
-        }
-        by_name |= {
-            name: theta[..., ARMA + i] for i, name in enumerate(coefficient_names(self.p, self.q))
-        }
-        return np.stack([by_name[name] for name in self.names], axis=-1)
+        sigma2 = np.exp(log_sigma2)
+        values = [value for term in self.terms for value in term.decode(theta, sigma2)]
+        return np.stack(values, axis=-1)
 
     def units(self, scale: np.ndarray) -> np.ndarray:
-        return np.where(np.isin(self.names, VARIANCES), scale[:, None] ** 2, 1.0)
+        """Series x parameter: the factors that take ``values`` to the data's units."""
+        is_variance = [parameter.is_variance for parameter in self.parameters]
+        return np.where(is_variance, scale[:, None] ** 2, 1.0)
 
-    def neutral(self) -> np.ndarray:
-        """A full vector to start from whose partly fixed polynomials are stable; raises if none is
-        found.
-        """
-        start = np.zeros(ARMA + self.p + self.q)
-        names = np.array(coefficient_names(self.p, self.q), dtype=object)
-        for plain, part, sign in zip(self._plain, self._parts, (1.0, -1.0), strict=True):
-            if not plain:
-                continue
-            own = names[part.start - ARMA : part.stop and part.stop - ARMA]
-            held = np.array([self.fixed.get(name, np.nan) for name in own])
-            tries = _from_partials(np.random.default_rng(0).normal(size=(500, len(own))), sign)
-            tries[0] = 0.0
-            for attempt in np.where(np.isnan(held), tries, held):
-                if checks.largest_root(sign * attempt) < 1 - 1e-7:
-                    start[part] = attempt
-                    break
-            else:
-                kind = "stationary" if sign > 0 else "invertible"
-                raise ValueError(
-                    f"No {kind} model has these fixed values of {checks.listing(own)}."
-                )
-        return start
+    def encode(self, values: Named, scale: np.ndarray) -> np.ndarray:
+        """Series x slots from named parameters in the data's units: the inverse of ``values``."""
+        theta = self._blank(len(scale))
+        for term in self.terms:
+            term.encode(values, scale, theta)
+        return theta
 
 
-def theta_from(values: Mapping[str, np.ndarray], p: int, q: int, scale: np.ndarray) -> np.ndarray:
-    """Full vectors from named parameters in the data's units: the inverse of ``Space.values``."""
-    theta, sigma2 = np.zeros((len(scale), ARMA + p + q)), values["sigma2"]
-    theta[:, 0], theta[:, SHIFT_PROB] = values["d"], NEVER
-    for i, name in enumerate(coefficient_names(p, q)):
-        theta[:, ARMA + i] = values[name]
-    theta[:, NOISE] = np.log1p(values.get("noise_var", 0.0) / sigma2)
-    theta[:, BREAK] = np.log(values.get("sigma2_after", sigma2) / sigma2)
-    if "shift_prob" in values:
-        some = values["shift_prob"] * values["shift_var"] > 0
-        theta[some, SHIFT_PROB] = np.log(values["shift_prob"][some])
-        theta[some, SHIFT_VAR] = np.log(values["shift_var"][some] / scale[some] ** 2)
-    return theta
+def theta_from(values: Named, p: int, q: int, scale: np.ndarray) -> np.ndarray:
+    """``Space.encode`` for the ARFIMA(p, d, q) with the extra terms that ``values`` names."""
+    known = (VarianceBreak(), Noise(), LevelShifts())
+    extras = [term for term in known if term.parameters[0].name in values]
+    return Space(Memory(), arma(p, q), InnovationVariance(), extras, {}).encode(values, scale)

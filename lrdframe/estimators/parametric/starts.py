@@ -1,6 +1,9 @@
-"""Starting values for a search."""
+"""Starting values for a search.
 
-import dataclasses
+Whittle's likelihood on bands costs the same at any length. So a pilot fit by it searches from many
+starts, and only its best maxima go on to a method's own likelihood.
+"""
+
 import itertools
 
 import numpy as np
@@ -9,68 +12,119 @@ from lrdframe.estimators import pilot_spectrum
 from lrdframe.estimators.design import Residuals
 from lrdframe.estimators.parametric.maxima import Maxima, empty_records
 from lrdframe.estimators.parametric.space import Space
-from lrdframe.kernels.arfima import ARMA, NOISE, SCALE
+from lrdframe.estimators.parametric.terms import InnovationVariance, Polynomial
+from lrdframe.kernels.arfima import MEMORY, NOISE, SCALE
 from lrdframe.kernels.spectral import whittle
 
-KEPT = 3  # maxima of the guide that go on to the real likelihood
-_HOPELESS = 8.0  # log mass below the best
+_KEPT = 3  # maxima of the pilot that go on; each costs a search of the real likelihood
+_HOPELESS = 8.0  # a maximum this far below the best in log mass has under a 2,900th of its weight
+_GAP_BIAS = 0.45  # straight lines across gaps raise the pilot's d by about this times their share
+
+# The first partial autocorrelations of the AR and MA polynomials, at each kind of maximum.
+_FIRST_PARTIALS = (
+    (0.0, 0.0),  # memory alone
+    (0.7, 0.0),  # an AR term in place of some memory
+    (0.97, 0.0),  # an AR root near 1, with d lower by about 1
+    (0.0, -0.7),  # an MA term that hides some memory
+    (0.0, -0.97),  # an MA root near 1, with d higher by about 1
+    (0.85, -0.7),  # roots that nearly cancel at low frequencies
+    (-0.8, 0.7),  # and at high ones
+)
+_NOISE_LEVELS = (0.2, 2.0)  # noise with a fifth of the innovations' variance, and with six times it
+# Each start moves d to keep the spectrum's overall slope, which noise flattens and AR or MA terms
+# with positive coefficients steepen.
+_D_PER_NOISE = 0.12
+_D_PER_PARTIAL = 0.9
+# Pairs of complex roots that nearly cancel: their frequencies, and the second partials.
+_CYCLE_ANGLES = (0.5, 1.5, 2.5)
+_CYCLE_AR, _CYCLE_MA = -0.8, 0.7
+
+
+def _movable_order(space: Space, polynomial: Polynomial) -> int:
+    """The number of partial autocorrelations that a start may set."""
+    return polynomial.order if polynomial.as_partials(space.fixed) else 0
+
+
+def _real_root_starts(space: Space) -> list[np.ndarray]:
+    """Vectors spread over the first AR and MA terms and the noise. The plainest comes first."""
+    neutral = space.neutral()
+    has_ar = _movable_order(space, space.ar) > 0
+    has_ma = _movable_order(space, space.ma) > 0
+    noise_levels = _NOISE_LEVELS if NOISE in space.free else (0.0,)
+    starts = []
+    for (ar, ma), noise in itertools.product(_FIRST_PARTIALS, noise_levels):
+        if (ar and not has_ar) or (ma and not has_ma):
+            continue
+        start = neutral.copy()
+        start[MEMORY] = _D_PER_NOISE * noise - _D_PER_PARTIAL * (ar + ma)
+        start[NOISE] = noise
+        if has_ar:
+            start[space.ar.place] = np.arctanh(ar)
+        if has_ma:
+            start[space.ma.place] = np.arctanh(ma)
+        starts.append(start)
+    return starts
+
+
+def _complex_root_starts(space: Space, plainest: np.ndarray) -> list[np.ndarray]:
+    """Vectors with a narrow peak in the spectrum, which needs two AR and two MA terms."""
+    if min(_movable_order(space, space.ar), _movable_order(space, space.ma)) < 2:
+        return []
+    ar, ma = space.ar.place, space.ma.place
+    starts = []
+    for angle in _CYCLE_ANGLES:
+        start = plainest.copy()
+        start[ar : ar + 2] = np.arctanh([np.cos(angle), _CYCLE_AR])
+        start[ma : ma + 2] = np.arctanh([-np.cos(angle), _CYCLE_MA])
+        starts.append(start)
+    return starts
 
 
 def _scatter(space: Space, d: np.ndarray) -> np.ndarray:
-    """Starts spread over the first AR and MA terms and the noise, each with a d to match."""
-    free, neutral, starts = space.free, space.neutral(), []
-    ar, ma = (
-        place if order and not any(name.startswith(prefix) for name in space.fixed) else None
-        for place, order, prefix in ((ARMA, space.p, "ar"), (ARMA + space.p, space.q, "ma"))
-    )
-    pairs = [
-        (0.0, 0.0),
-        (0.7, 0.0),
-        (0.97, 0.0),
-        (0.0, -0.7),
-        (0.0, -0.97),
-        (0.85, -0.7),
-        (-0.8, 0.7),
-    ]
-    pairs = [(a, b) for a, b in pairs if (ar is not None or not a) and (ma is not None or not b)]
-    for (a, b), noise in itertools.product(pairs, (0.2, 2.0) if NOISE in free else (0.0,)):
-        start = neutral.copy()
-        start[0], start[NOISE] = 0.12 * noise - 0.9 * (a + b), noise
-        for place, partial in ((ar, a), (ma, b)):
-            if place is not None:
-                start[place] = np.arctanh(partial)
-        starts.append(start)
-    if ar is not None and ma is not None and min(space.p, space.q) > 1:
-        for angle in (0.5, 1.5, 2.5):  # a pair of complex roots that nearly cancel
-            start = starts[0].copy()
-            start[ar : ar + 2] = np.arctanh([np.cos(angle), -0.8])
-            start[ma : ma + 2] = np.arctanh([-np.cos(angle), 0.7])
-            starts.append(start)
+    """Series x start x vector: the pilot's own starts, around each series' rough d."""
+    starts = _real_root_starts(space)
+    starts += _complex_root_starts(space, starts[0])
     out = np.tile(starts, (len(d), 1, 1))
-    out[..., 0] += d[:, None]
+    out[..., MEMORY] += d[:, None]
     return out
 
 
-def starting_values(space: Space, series: Residuals, also_neutral: bool) -> np.ndarray:
-    """Series x start x full vector: the best maxima of Whittle's likelihood on bands."""
-    bands, power = pilot_spectrum.banded(series)
-    fixed = {name: value for name, value in space.fixed.items() if not name.startswith("shift")}
-    plain = dataclasses.replace(space, fixed=fixed, free_scale=False, shifts=False, has_break=False)
-    d = pilot_spectrum.slope(bands, power)
-    d -= 0.45 * (1 - series.nobs / series.n)  # filling gaps adds about this
-    starts = _scatter(plain, d)
-    if space.free in ([], [0]):
-        return starts[:, :1]
-    plan = plain.plan(series.scale, series.n, starts)
+def _pilot_fit(
+    space: Space, series: Residuals, bands: whittle.Bands, power: np.ndarray, starts: np.ndarray
+) -> Maxima:
+    plan = space.plan(series.scale, series.n, starts)
     records = empty_records(plan)
     whittle.fit(power, bands, False, plan, records)
-    maxima = Maxima(plain, plan, records)
-    found = plain.coordinates(plan, maxima.x)
-    found[..., SCALE] = maxima.log_sigma2
-    starts[..., SCALE] = np.nan_to_num(maxima.best(maxima.log_sigma2))[:, None]
-    found = maxima.ranked(found, min(KEPT, starts.shape[1]), _HOPELESS)
-    if starts.shape[1] == 1:
-        return np.where(np.isnan(found), starts, found)
-    # Filled gaps mislead the guide, so there the plain start gets a turn as well.
-    needed = also_neutral | (series.nobs < series.n) | np.isnan(found[:, 0, 0])
-    return np.concatenate([found, np.where(needed[:, None, None], starts[:, :1], np.nan)], axis=1)
+    return Maxima(space, plan, records)
+
+
+def _best_vectors(pilot: Maxima) -> np.ndarray:
+    """Series x start x vector: the maxima worth a search, best first and padded with NaN."""
+    vectors = pilot.space.vectors(pilot.plan, pilot.x)
+    vectors[..., SCALE] = pilot.log_sigma2
+    return pilot.ranked(vectors, min(_KEPT, vectors.shape[1]), _HOPELESS)
+
+
+def starting_values(space: Space, series: Residuals, always_plainest: bool = False) -> np.ndarray:
+    """Series x start x vector: the pilot's best maxima, where NaN marks a start to skip.
+
+    The plainest start comes last, for the series whose pilot cannot be trusted, or else for all.
+    """
+    bands, power = pilot_spectrum.banded(series)
+    d = pilot_spectrum.slope(bands, power)
+    d -= _GAP_BIAS * (1 - series.nobs / series.n)
+    pilot_space = space.spectral_part(InnovationVariance(searched=False))
+    scattered = _scatter(pilot_space, d)
+    plainest = scattered[:, :1]
+    if space.free in ([], [MEMORY]):
+        return plainest
+
+    pilot = _pilot_fit(pilot_space, series, bands, power, scattered)
+    found = _best_vectors(pilot)
+    plainest[:, 0, SCALE] = np.nan_to_num(pilot.best(pilot.log_sigma2))
+    if scattered.shape[1] == 1:
+        return np.where(np.isnan(found), plainest, found)
+    misled_by_gaps = series.nobs < series.n
+    failed = np.isnan(found[:, 0, MEMORY])
+    needed = always_plainest | misled_by_gaps | failed
+    return np.concatenate([found, np.where(needed[:, None, None], plainest, np.nan)], axis=1)

@@ -1,7 +1,7 @@
-"""The truncated state-space forms, and the one with random level shifts."""
+"""The truncated state-space forms ``ss-ar`` and ``ss-ma``, and ``mss-ar`` with level shifts."""
 
-import dataclasses
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,86 +9,115 @@ from lrdframe import checks
 from lrdframe.engine.schema import Fields, Status
 from lrdframe.estimators.base import OUT_OF_REACH
 from lrdframe.estimators.design import Residuals
+from lrdframe.estimators.parametric import autocovariances
 from lrdframe.estimators.parametric.base import Parametric
 from lrdframe.estimators.parametric.space import Space
 from lrdframe.estimators.parametric.starts import starting_values
-from lrdframe.kernels.arfima import BREAK, SCALE, SHIFT_PROB, SHIFT_VAR, Plan
-from lrdframe.kernels.series import regression
+from lrdframe.estimators.parametric.terms import LevelShifts, Term, VarianceBreak
+from lrdframe.kernels.arfima import BREAK, MEMORY, SCALE, SHIFT_PROB, SHIFT_VAR, Plan
 from lrdframe.kernels.statespace import switching, truncated
 
-_SHORTEST_REGIME = 10
+# The default truncation. A longer series shows the error of a short one, and a step costs lags^2.
+_SHORT_SERIES = 500
+_SHORT_LAGS, _LONG_LAGS = 30, 50
+# The moving-average weights fall like j^(d - 1), so above this d a truncation loses too much.
+_MA_REACH = 0.65
+_SHORTEST_REGIME = 10  # observations on each side of a variance break, to estimate a variance from
 
 
-def lagged_products(y: np.ndarray, lags: int, gaps: bool) -> np.ndarray:
-    """Sums of y_t y_(t+h) over the observed pairs, for h below ``lags``."""
-    out = np.empty((len(y), lags))
-    regression.lagged_products(np.where(np.isnan(y), 0.0, y) if gaps else y, out)
-    return out
-
-
-class TruncatedAr(Parametric):
-    free_scale = True
-    moving = False
+class Truncated(Parametric):
+    """A model whose infinite autoregressive or moving-average form is cut off at ``lags``."""
 
     def configure(self) -> None:
-        self.given_lags = self.options["lags"]
-        if self.given_lags is not None:
-            self.given_lags = checks.whole("lags", self.given_lags, 1, checks.MAX_LAGS)
+        self.given_lags: int | None = None
+        if self.options["lags"] is not None:
+            self.given_lags = checks.whole("lags", self.options["lags"], 1, checks.MAX_LAGS)
         super().configure()
-        if not self.moving:  # the first values only fill the state
-            self.minimum += self.lags(0)
 
     def lags(self, n: int) -> int:
-        return int(self.given_lags or (30 if n <= 500 else 50))
+        if self.given_lags is not None:
+            return self.given_lags
+        return _SHORT_LAGS if n <= _SHORT_SERIES else _LONG_LAGS
 
     def evaluation_seconds(self, n: int) -> float:
         return 5e-10 * n * self.lags(n) ** 2
 
     def autocovariances(self, series: Residuals) -> np.ndarray:
-        return np.asarray(
-            lagged_products(series.y, self.lags(series.n), series.gaps) / series.nobs[:, None]
-        )
+        """Series x lags, from which the autoregressive form takes its first state's covariance."""
+        return autocovariances.zero_filled(series.y, series.nobs, self.lags(series.n))
+
+
+class TruncatedAr(Truncated):
+    searches_scale = True  # The first state's covariance is the sample's, whatever sigma2 is.
+
+    def configure(self) -> None:
+        super().configure()
+        self.minimum += self.given_lags or _SHORT_LAGS  # The first values only fill the state.
 
     def search(self, series: Residuals, plan: Plan, records: np.ndarray) -> None:
-        truncated.fit(series.y, self.autocovariances(series), self.moving, plan, records)
+        truncated.fit(series.y, self.autocovariances(series), False, plan, records)
 
 
-class TruncatedMa(TruncatedAr):
-    free_scale = False
-    moving = True
+class TruncatedMa(Truncated):
     range_warning = OUT_OF_REACH
+
+    def search(self, series: Residuals, plan: Plan, records: np.ndarray) -> None:
+        truncated.fit(series.y, self.autocovariances(series), True, plan, records)
 
     def estimate(self, series: Residuals) -> Fields:
         fields = super().estimate(series)
-        return fields | {"_out_of_range": (fields["d"] > 0.65) & ("d" not in self.fixed)}
+        fields["_out_of_range"] = (fields["d"] > _MA_REACH) & ("d" not in self.fixed)
+        return fields
+
+
+class _ShiftStart(NamedTuple):
+    less_memory: float  # than the fit without shifts has
+    shifts: float  # in the whole series
+    variance: float  # of a shift, over sigma2
+
+
+def _shift_starts(n: int) -> list[_ShiftStart]:
+    """Shifts imitate memory, so the likelihood may have a maximum for each way to share it out."""
+    hardly_any = _ShiftStart(less_memory=0.0, shifts=1.0, variance=4.0)
+    rare_and_large = _ShiftStart(less_memory=0.25, shifts=6.0, variance=4.0)
+    frequent_and_small = _ShiftStart(less_memory=0.4, shifts=0.06 * n, variance=0.3)
+    return [hardly_any, rare_and_large, frequent_and_small]
 
 
 class Switching(TruncatedAr):
-    shifts = True
+    """The autoregressive form plus random level shifts, and optionally a variance break."""
 
-    def reports(self, term: str) -> bool:
-        return term != "const"  # the level is random
+    def configure(self) -> None:
+        self.has_break = self.options["variance_break"] is not None
+        super().configure()
+
+    def extra_terms(self, noise: bool) -> list[Term]:
+        terms = [*super().extra_terms(noise), LevelShifts()]
+        if self.has_break:
+            terms.insert(0, VarianceBreak())  # Results list sigma2_after next to sigma2.
+        return terms
+
+    def reports(self, regressor: str) -> bool:
+        return regressor != "const"  # The level is random.
 
     def evaluation_seconds(self, n: int) -> float:
         return 4 * super().evaluation_seconds(n)
 
     def plan(self, space: Space, series: Residuals) -> Plan:
-        """Start from long memory with hardly any shifts, and from less memory with rare or frequent
-        ones.
-        """
-        fixed = {name: value for name, value in space.fixed.items() if not name.startswith("shift")}
-        plain = dataclasses.replace(space, fixed=fixed, shifts=False, has_break=False)
-        start = starting_values(plain, series, also_neutral=False)[:, :1]
-        start = np.where(np.isnan(start), space.neutral(), start)
-        shifting = {SHIFT_PROB, SHIFT_VAR} & set(space.free)
-        designs = ((0.0, 1.0, 4.0), (0.25, 6.0, 4.0), (0.4, 0.06 * series.n, 0.3))[
-            : 3 if shifting else 1
-        ]
-        starts = np.repeat(start, len(designs), axis=1)
-        for i, (less, count, size) in enumerate(designs):
-            starts[:, i, 0] = np.maximum(start[:, 0, 0] - less, np.minimum(start[:, 0, 0], 0.0))
-            starts[:, i, SHIFT_PROB] = math.log(count / series.n)
-            starts[:, i, SHIFT_VAR] = start[:, 0, SCALE] + math.log(size)
+        """Start from the best model without shifts, with some of its memory given to shifts."""
+        plain = starting_values(space.spectral_part(space.variance), series)[:, 0]
+        plain = np.where(np.isnan(plain), space.neutral(), plain)
+        d = plain[:, MEMORY]
+        least_d = np.minimum(d, 0.0)  # Shifts cannot account for a negative d.
+
+        designs = _shift_starts(series.n)
+        if SHIFT_PROB not in space.free and SHIFT_VAR not in space.free:
+            designs = designs[:1]
+        starts = np.repeat(plain[:, None], len(designs), axis=1)
+        for i, design in enumerate(designs):
+            starts[:, i, MEMORY] = np.maximum(d - design.less_memory, least_d)
+            starts[:, i, SHIFT_PROB] = math.log(design.shifts / series.n)
+            starts[:, i, SHIFT_VAR] = plain[:, SCALE] + math.log(design.variance)
         starts[..., BREAK] = 0.0
         return space.plan(series.scale, series.n, starts)
 
@@ -98,9 +127,8 @@ class Switching(TruncatedAr):
     def estimate(self, series: Residuals) -> Fields:
         fields = super().estimate(series)
         if self.has_break:
-            before = (~np.isnan(series.y) & (np.arange(series.n) < series.boundary[:, None])).sum(
-                axis=1
-            )
-            lopsided = np.minimum(before, series.nobs - before) < _SHORTEST_REGIME
-            fields["status"][lopsided] = Status.too_short
+            early = np.arange(series.n) < series.boundary[:, None]
+            before = (early & ~np.isnan(series.y)).sum(axis=1)
+            shorter_regime = np.minimum(before, series.nobs - before)
+            fields["status"][shorter_regime < _SHORTEST_REGIME] = Status.too_short
         return fields

@@ -1,23 +1,31 @@
-"""``lwtse``: local Whittle, then ARMA."""
+"""``lwtse``: local Whittle for d, then the conditional sum of squares for the rest."""
 
 import numpy as np
 
 from lrdframe.engine.schema import Fields, Status
-from lrdframe.estimators.base import SATURATES, Method, too_short
+from lrdframe.estimators.base import SATURATES, too_short
 from lrdframe.estimators.design import Residuals
 from lrdframe.estimators.parametric.conditional import Conditional
-from lrdframe.estimators.parametric.maxima import Maxima
+from lrdframe.estimators.parametric.maxima import Maxima, finite_or_zero
 from lrdframe.estimators.parametric.space import Space
-from lrdframe.estimators.semiparametric.local import LocalWhittle
+from lrdframe.estimators.semiparametric import local
+from lrdframe.estimators.semiparametric.base import Local
 from lrdframe.kernels.arfima import Plan
 
 
+class _FirstStep(Local):
+    """Untapered local Whittle with its finite-sample error. Its one option is the bandwidth."""
+
+    def configure(self) -> None:
+        self.finite = True
+        self.bandwidth = self.read_bandwidth(self.options["bandwidth"])
+
+    def solve(self, series: Residuals, m: np.ndarray) -> Fields:
+        power = series.power(int(m.max()))
+        return {"d": local.minimise(power, m, 0, self.low, self.high)[:, 0]}
+
+
 class LocalThenArma(Conditional):
-    """Local Whittle for d, then the conditional sum of squares for the rest.
-
-    The second step's estimate moves with d by -H_bb^-1 H_bd, and so inherits its variance.
-    """
-
     own_fields = ("bandwidth",)
     range_warning = SATURATES
 
@@ -25,30 +33,30 @@ class LocalThenArma(Conditional):
         super().configure()
         if "d" in self.fixed:
             raise ValueError("lwtse takes d from local Whittle. To hold d, use 'css'.")
-        options = {"bandwidth": self.method.options["bandwidth"], "se": "finite", "taper": None}
-        first = Method(
-            self.name, LocalWhittle, "", "", self.method.bounds, self.method.limits, options
-        )
-        self.first = LocalWhittle(
-            first, {name: self.options[name] for name in ("bandwidth", "bounds")}
-        )
+        shared = {name: self.options[name] for name in ("bandwidth", "bounds")}
+        self.first = _FirstStep(self.method, shared)
 
     def check(self, longest: int, exog: np.ndarray) -> None:
         super().check(longest, exog)
         self.first.check_bandwidth(self.first.bandwidth, longest)
 
     def plan(self, space: Space, series: Residuals) -> Plan:
+        """d stays in the point, in a box of no width, so that the Hessian has its row."""
         plan = super().plan(space, series)
-        plan.low[:, 0] = plan.high[:, 0] = np.nan_to_num(self.first.estimate(series)["d"])
+        d = np.nan_to_num(self.first.estimate(series)["d"])
+        column = space.columns(space.memory)
+        plan.low[:, column] = d[:, None]
+        plan.high[:, column] = d[:, None]
         return plan
 
     def covariance(self, series: Residuals, maxima: Maxima) -> np.ndarray:
-        hessian = np.nan_to_num(maxima.best(maxima.hessian), posinf=0, neginf=0)
+        """The rest of the point, b, moves with d by -H_bb^-1 H_bd, and so inherits its variance."""
+        hessian = finite_or_zero(maxima.best(maxima.hessian))
         given_d = np.linalg.pinv(hessian[:, 1:, 1:], hermitian=True)
-        moves = np.concatenate(
-            [np.ones((len(series), 1, 1)), -given_d @ hessian[:, 1:, :1]], axis=1
-        )
-        cov = self.first.estimate(series)["se"][:, None, None] ** 2 * moves * moves.swapaxes(1, 2)
+        moves = np.ones((*hessian.shape[:2], 1))
+        moves[:, 1:] = -given_d @ hessian[:, 1:, :1]
+        variance = self.first.estimate(series)["se"] ** 2
+        cov = variance[:, None, None] * moves * moves.swapaxes(1, 2)
         cov[:, 1:, 1:] += given_d
         return np.asarray(cov)
 
@@ -58,6 +66,6 @@ class LocalThenArma(Conditional):
             return too_short(series)
         fields = super().estimate(series)
         fields["status"] = np.where(first["status"] == Status.ok, fields["status"], first["status"])
-        return fields | {
-            name: first[name] for name in ("bandwidth", "_seasonal_period", "_out_of_range")
-        }
+        for name in ("bandwidth", "_seasonal_period", "_out_of_range"):
+            fields[name] = first[name]
+        return fields

@@ -11,6 +11,9 @@ from lrdframe.estimators.parametric.base import Parametric
 from lrdframe.kernels.arfima import Plan
 from lrdframe.kernels.spectral import whittle
 
+# Leakage makes the periodogram of any series with d above 1 fall like that of a random walk.
+_SATURATED = 0.95
+
 
 class Whittle(Parametric):
     range_warning = SATURATES
@@ -23,13 +26,16 @@ class Whittle(Parametric):
         return 1e-8 * n
 
     def count(self, series: Residuals) -> np.ndarray:
+        """Two observations for each frequency strictly between 0 and pi."""
         return np.asarray((series.nobs - 1) // 2 * 2)
 
     def search(self, series: Residuals, plan: Plan, records: np.ndarray) -> None:
         bands = pilot_spectrum.single_bands(series.n)
-        power = np.ascontiguousarray(series.power(len(bands.count))[:, : len(bands.count)])
+        m = len(bands.count)
+        power = np.ascontiguousarray(series.power(m)[:, :m])
         whittle.fit(power, bands, self.normalized, plan, records)
 
     def estimate(self, series: Residuals) -> Fields:
         fields = super().estimate(series)
-        return fields | {"_out_of_range": (fields["d"] > 0.95) & ("d" not in self.fixed)}
+        fields["_out_of_range"] = (fields["d"] > _SATURATED) & ("d" not in self.fixed)
+        return fields

@@ -1,0 +1,313 @@
+"""The terms of which a model is made.
+
+A parameter takes three forms. Users see it by *name*, in the data's units. The kernels read it
+from a *slot* of theta, for a series scaled to unit variance. The optimiser moves a *coordinate*,
+which for most terms is the slot itself. A term declares all three for its own parameters, and the
+maps among them. Its methods take ``fixed``, the values that the user holds, by name.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from lrdframe import checks
+from lrdframe.kernels import arfima
+from lrdframe.kernels.arfima import BREAK, MEMORY, NO_SHIFTS, NOISE, SCALE, SHIFT_PROB, SHIFT_VAR
+
+Fixed = Mapping[str, float]
+Named = Mapping[str, np.ndarray]
+Interval = tuple[float, float]
+
+_ANY = (-math.inf, math.inf)
+_NOT_NEGATIVE = (0.0, math.inf)
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    allowed: Interval | None = _ANY  # where ``fixed`` may hold it; None if it cannot be held
+    is_variance: bool = False  # it is in the data's units squared; the others have no units
+
+
+@dataclass(frozen=True)
+class Coordinate:
+    """One direction of the search."""
+
+    slot: int
+    interval: Interval
+    # Whether an estimate on the lower edge, and on the upper one, gets the status ``at_bound``.
+    # An edge that only means "none of this term" does not.
+    flags_low: bool = False
+    flags_high: bool = False
+    # The width of the slot's range, which limits the mass of a flat maximum; None for the box's.
+    width: float | None = None
+
+    def box(self, n: int) -> Interval:
+        """The interval searched for a series of n steps."""
+        return self.interval
+
+
+class Term:
+    """A part of a model. Arrays have any leading axes, and theta has its slots last."""
+
+    parameters: tuple[Parameter, ...]
+    # Whether the term is part of a stationary spectrum, so that Whittle's likelihood can start it.
+    spectral = True
+    # Some terms can vanish, and then the data do not determine them. Where the Hessian is singular,
+    # those of the highest rank are the first to be taken as known. Rank 0 is never taken so.
+    nuisance_rank = 0
+
+    def coordinates(self, fixed: Fixed) -> list[Coordinate]:
+        """What is left to search."""
+        raise NotImplementedError
+
+    def hold(self, fixed: Fixed, scale: np.ndarray, theta: np.ndarray) -> None:
+        """Write the fixed values into theta, series x slots, for series of these scales."""
+
+    def start(self, fixed: Fixed, vector: np.ndarray) -> None:
+        """Move a vector of zeros to a valid start, if zero is not one."""
+
+    def transform(self, fixed: Fixed, vectors: np.ndarray) -> None:
+        """Turn the coordinates in the term's slots into theta, in place."""
+
+    def decode(self, theta: np.ndarray, sigma2: np.ndarray) -> list[np.ndarray]:
+        """The values of ``parameters``, for a series of unit variance."""
+        raise NotImplementedError
+
+    def encode(self, values: Named, scale: np.ndarray, theta: np.ndarray) -> None:
+        """Write named values in the data's units into theta, series x slots."""
+        raise NotImplementedError
+
+
+class Memory(Term):
+    """The fractional difference (1 - L)^d, searched within ``bounds``."""
+
+    _WIDTH = 2.0  # from -0.5 to 1.5, so that narrower bounds leave the ranking of maxima alone
+
+    def __init__(self, bounds: Interval = _ANY, allowed: Interval = _ANY) -> None:
+        self.bounds = bounds
+        self.parameters = (Parameter("d", allowed),)
+
+    def coordinates(self, fixed: Fixed) -> list[Coordinate]:
+        if "d" in fixed:
+            return []
+        return [Coordinate(MEMORY, self.bounds, flags_low=True, flags_high=True, width=self._WIDTH)]
+
+    def hold(self, fixed: Fixed, scale: np.ndarray, theta: np.ndarray) -> None:
+        theta[:, MEMORY] = fixed.get("d", 0.0)
+
+    def decode(self, theta: np.ndarray, sigma2: np.ndarray) -> list[np.ndarray]:
+        return [theta[..., MEMORY]]
+
+    def encode(self, values: Named, scale: np.ndarray, theta: np.ndarray) -> None:
+        theta[:, MEMORY] = values["d"]
+
+
+def from_partials(x: np.ndarray, sign: float) -> np.ndarray:
+    """Coefficients from inverse tanh partial autocorrelations along the last axis (Levinson)."""
+    c = np.tanh(x)
+    for k in range(1, c.shape[-1]):
+        c[..., :k] -= sign * c[..., k : k + 1] * c[..., k - 1 :: -1]
+    return np.asarray(c)
+
+
+class Polynomial(Term):
+    """1 - sign (c_1 L + ... + c_order L^order), with c_1 in slot ``place`` and named prefix + "1".
+
+    The sign is 1 for an autoregression and -1 for a moving average.
+    """
+
+    _PARTIAL_BOX = (-3.8, 3.8)  # partial autocorrelations up to 0.999
+    _PLAIN_BOX = (-300.0, 300.0)  # only a formality, since unstable points are rejected
+    _WIDTH = 2.0  # a single coefficient lies between -1 and 1
+    _ATTEMPTS = 500  # random polynomials tried for a stable start
+    _LARGEST_ROOT = 1 - 1e-7  # so that rounding cannot pass a unit root as stable
+
+    def __init__(self, prefix: str, place: int, order: int, sign: int) -> None:
+        self.place = place
+        self.order = order
+        self.sign = sign
+        self.slots = slice(place, place + order)
+        self.names = tuple(f"{prefix}{lag}" for lag in range(1, order + 1))
+        self.parameters = tuple(Parameter(name) for name in self.names)
+
+    def as_partials(self, fixed: Fixed) -> bool:
+        """Whether the search moves partial autocorrelations, which needs every coefficient free."""
+        return fixed.keys().isdisjoint(self.names)
+
+    def row(self, fixed: Fixed) -> tuple[int, int, int, bool]:
+        """This polynomial in ``Plan.polynomials``."""
+        return self.place, self.order, self.sign, self.as_partials(fixed)
+
+    def coordinates(self, fixed: Fixed) -> list[Coordinate]:
+        box = self._PARTIAL_BOX if self.as_partials(fixed) else self._PLAIN_BOX
+        return [
+            Coordinate(slot, box, flags_low=True, flags_high=True, width=self._WIDTH)
+            for slot, name in enumerate(self.names, self.place)
+            if name not in fixed
+        ]
+
+    def hold(self, fixed: Fixed, scale: np.ndarray, theta: np.ndarray) -> None:
+        theta[:, self.slots] = [fixed.get(name, 0.0) for name in self.names]
+
+    def start(self, fixed: Fixed, vector: np.ndarray) -> None:
+        """Complete the fixed coefficients to a stable polynomial: with zeros, or else at random."""
+        if self.as_partials(fixed):
+            return
+        held = np.array([fixed.get(name, np.nan) for name in self.names])
+        draws = np.random.default_rng(0).normal(size=(self._ATTEMPTS, self.order))
+        attempts = from_partials(draws, self.sign)
+        attempts[0] = 0.0
+        for attempt in np.where(np.isnan(held), attempts, held):
+            if checks.largest_root(self.sign * attempt) < self._LARGEST_ROOT:
+                vector[self.slots] = attempt
+                return
+        kind = "stationary" if self.sign > 0 else "invertible"
+        raise ValueError(f"No {kind} model has these fixed values of {checks.listing(self.names)}.")
+
+    def transform(self, fixed: Fixed, vectors: np.ndarray) -> None:
+        if self.order and self.as_partials(fixed):
+            vectors[..., self.slots] = from_partials(vectors[..., self.slots], self.sign)
+
+    def decode(self, theta: np.ndarray, sigma2: np.ndarray) -> list[np.ndarray]:
+        return [theta[..., self.place + i] for i in range(self.order)]
+
+    def encode(self, values: Named, scale: np.ndarray, theta: np.ndarray) -> None:
+        for slot, name in enumerate(self.names, self.place):
+            theta[:, slot] = values[name]
+
+
+def _log_scaled(variance: float, scale: np.ndarray) -> np.ndarray:
+    """The log of a variance in the data's units, once each series is divided by its scale."""
+    return np.asarray(math.log(variance) - 2 * np.log(scale))
+
+
+def _noise_sets_scale(fixed: Fixed) -> bool:
+    """Whether sigma2 is free, but follows from the noise ratio and a fixed noise variance."""
+    return bool(fixed.get("noise_var")) and "sigma2" not in fixed
+
+
+class InnovationVariance(Term):
+    """sigma2. It is ``searched`` where the likelihood does not let it be concentrated out."""
+
+    parameters = (Parameter("sigma2", (1e-300, math.inf), is_variance=True),)
+    # The series has unit variance, and one that wanders has innovations far smaller than that.
+    _LOG_BOX = (-45.0, 5.0)
+
+    def __init__(self, searched: bool = False) -> None:
+        self.searched = searched
+
+    def rule(self, fixed: Fixed) -> int:
+        """Where the kernels find sigma2."""
+        if _noise_sets_scale(fixed):
+            return arfima.GIVEN_NOISE
+        if self.searched or "sigma2" in fixed:
+            return arfima.GIVEN
+        return arfima.CONCENTRATED
+
+    def coordinates(self, fixed: Fixed) -> list[Coordinate]:
+        if self.rule(fixed) == arfima.GIVEN and "sigma2" not in fixed:
+            return [Coordinate(SCALE, self._LOG_BOX)]
+        return []
+
+    def hold(self, fixed: Fixed, scale: np.ndarray, theta: np.ndarray) -> None:
+        if "sigma2" in fixed:
+            theta[:, SCALE] = _log_scaled(fixed["sigma2"], scale)
+
+    def decode(self, theta: np.ndarray, sigma2: np.ndarray) -> list[np.ndarray]:
+        return [sigma2]
+
+    def encode(self, values: Named, scale: np.ndarray, theta: np.ndarray) -> None:
+        """Nothing: sigma2 goes beside theta, as it does into ``decode``."""
+
+
+class VarianceBreak(Term):
+    """A second innovation variance, from a known date on."""
+
+    parameters = (Parameter("sigma2_after", allowed=None, is_variance=True),)
+    spectral = False
+    _LOG_BOX = (-10.0, 10.0)  # a factor of 22,000 either way
+
+    def coordinates(self, fixed: Fixed) -> list[Coordinate]:
+        return [Coordinate(BREAK, self._LOG_BOX)]
+
+    def decode(self, theta: np.ndarray, sigma2: np.ndarray) -> list[np.ndarray]:
+        return [sigma2 * np.exp(theta[..., BREAK])]
+
+    def encode(self, values: Named, scale: np.ndarray, theta: np.ndarray) -> None:
+        theta[:, BREAK] = np.log(values["sigma2_after"] / values["sigma2"])
+
+
+class Noise(Term):
+    """White noise added to the series, searched as log(1 + noise_var / sigma2)."""
+
+    parameters = (Parameter("noise_var", _NOT_NEGATIVE, is_variance=True),)
+    nuisance_rank = 1
+    _MOST = 14.0  # noise with a million times the variance of the innovations
+    _LEAST_IF_FIXED = 1e-3  # sigma2 is then noise_var over the ratio, which must stay above zero
+
+    def coordinates(self, fixed: Fixed) -> list[Coordinate]:
+        if _noise_sets_scale(fixed):
+            return [Coordinate(NOISE, (self._LEAST_IF_FIXED, self._MOST), flags_high=True)]
+        if "noise_var" in fixed:
+            return []
+        return [Coordinate(NOISE, (0.0, self._MOST), flags_high=True)]
+
+    def hold(self, fixed: Fixed, scale: np.ndarray, theta: np.ndarray) -> None:
+        if _noise_sets_scale(fixed):
+            theta[:, SCALE] = _log_scaled(fixed["noise_var"], scale)
+        elif fixed.get("noise_var"):
+            theta[:, NOISE] = math.log1p(fixed["noise_var"] / fixed["sigma2"])
+
+    def decode(self, theta: np.ndarray, sigma2: np.ndarray) -> list[np.ndarray]:
+        return [sigma2 * np.expm1(theta[..., NOISE])]
+
+    def encode(self, values: Named, scale: np.ndarray, theta: np.ndarray) -> None:
+        theta[:, NOISE] = np.log1p(values["noise_var"] / values["sigma2"])
+
+
+class _LogRate(Coordinate):
+    """The log of a probability a step, whose lower edge is given for the whole series."""
+
+    def box(self, n: int) -> Interval:
+        fewest_events, highest_probability = self.interval
+        return math.log(fewest_events / n), math.log(highest_probability)
+
+
+class LevelShifts(Term):
+    """A level that at each step, with probability shift_prob, moves by N(0, shift_var)."""
+
+    parameters = (
+        Parameter("shift_prob", (0.0, 0.999)),
+        Parameter("shift_var", _NOT_NEGATIVE, is_variance=True),
+    )
+    spectral = False
+    nuisance_rank = 2
+    # From a shift in one series of a hundred, which is as good as none, to one every other step.
+    _PROBABILITY = _LogRate(SHIFT_PROB, (0.01, 0.5))
+    # From nothing that matters to a standard deviation of twenty times the series' own.
+    _VARIANCE = Coordinate(SHIFT_VAR, (-30.0, 6.0))
+
+    def coordinates(self, fixed: Fixed) -> list[Coordinate]:
+        if fixed.get("shift_prob") == 0 or fixed.get("shift_var") == 0:
+            return []  # There are no shifts, so the other parameter has no effect.
+        both = {"shift_prob": self._PROBABILITY, "shift_var": self._VARIANCE}
+        return [coordinate for name, coordinate in both.items() if name not in fixed]
+
+    def hold(self, fixed: Fixed, scale: np.ndarray, theta: np.ndarray) -> None:
+        if fixed.get("shift_prob") and fixed.get("shift_var") != 0:
+            theta[:, SHIFT_PROB] = math.log(fixed["shift_prob"])
+        if fixed.get("shift_var"):
+            theta[:, SHIFT_VAR] = _log_scaled(fixed["shift_var"], scale)
+
+    def decode(self, theta: np.ndarray, sigma2: np.ndarray) -> list[np.ndarray]:
+        none = theta[..., SHIFT_PROB] <= NO_SHIFTS
+        return [np.where(none, 0.0, np.exp(theta[..., slot])) for slot in (SHIFT_PROB, SHIFT_VAR)]
+
+    def encode(self, values: Named, scale: np.ndarray, theta: np.ndarray) -> None:
+        probability, variance = values["shift_prob"], values["shift_var"]
+        some = probability * variance > 0
+        theta[some, SHIFT_PROB] = np.log(probability[some])
+        theta[some, SHIFT_VAR] = np.log(variance[some] / scale[some] ** 2)

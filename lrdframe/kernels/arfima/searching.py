@@ -1,0 +1,80 @@
+"""The search for a model's parameters, from each of several starts.
+
+The optimiser moves a *point*, which holds the free slots of theta. There a lag polynomial is the
+inverse tanh of its partial autocorrelations, so every point is stationary and invertible. A partly
+fixed polynomial has no such form: it is searched as it stands, and unstable points are rejected.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+from lrdframe.kernels.arfima.parameters import MEMORY
+from lrdframe.kernels.arfima.polynomials import from_partials, reject_unstable
+from lrdframe.kernels.jit import Floats, Ints, helper, inlined
+from lrdframe.kernels.optimise import CONVERGED, POINT, clip, interpolate, minimise
+from lrdframe.kernels.simd import lanes
+from lrdframe.kernels.simd.lanes import LaneArray, Lanes
+
+# The columns of Plan.polynomials: the slot of the first coefficient, the number of coefficients,
+# 1 for AR or -1 for MA, and whether the polynomial is searched as partial autocorrelations.
+PLACE, ORDER, SIGN, AS_PARTIALS = range(4)
+
+# With d alone free, the objective is interpolated this far to either side of the start. A wider
+# window holds the minimum more often, and a narrower one is closer to a polynomial.
+_HALF_WINDOW = 0.11
+
+
+class Plan(NamedTuple):
+    """All that a kernel needs to fit one model to a block of series."""
+
+    p: int
+    q: int
+    scale_rule: int
+    polynomials: Ints  # polynomial x the columns above
+    free: Ints  # the slots of theta that a point holds, in rising order
+    base: Floats  # series x slots: theta with the fixed values in place
+    starts: Floats  # series x start x free; NaN skips a start
+    low: Floats  # series x free: the search box
+    high: Floats
+
+
+@helper
+def expand(plan: Plan, series: int, x: LaneArray) -> LaneArray:
+    """theta at eight points x."""
+    theta = lanes.zeros(plan.base.shape[1])
+    for i in range(len(theta)):
+        theta[i] = lanes.splat(plan.base[series, i])
+    for i in range(len(x)):
+        theta[plan.free[i]] = x[i]
+    table = plan.polynomials
+    for row in range(len(table)):
+        at = table[row, PLACE]
+        order = table[row, ORDER]
+        sign = 1.0 * table[row, SIGN]
+        if table[row, AS_PARTIALS]:
+            from_partials(theta, at, order, sign)
+        else:
+            reject_unstable(theta, at, order, sign, lanes.zeros(order))
+    return theta
+
+
+@inlined
+def search(problem: Any, plan: Plan, series: int, start: int, record: Floats) -> Lanes:
+    """Minimise from one of the plan's starts into a record.
+
+    Returns the weights on the lanes of the last evaluation that stand for the minimum; they are all
+    zero if the start is skipped.
+    """
+    k = len(plan.free)
+    low, high = plan.low[series], plan.high[series]
+    for a in range(k):
+        if math.isnan(plan.starts[series, start, a]):
+            return lanes.splat(0.0)
+        record[POINT + a] = clip(plan.starts[series, start, a], low[a], high[a])
+    if k == 1 and plan.free[0] == MEMORY:
+        weights = interpolate(problem, _HALF_WINDOW, low[0], high[0], record)
+        if record[CONVERGED]:
+            return weights
+    minimise(problem, low, high, record)
+    # The last evaluation of ``minimise`` has the minimum in its first lane.
+    return lanes.with_lane(lanes.splat(0.0), 0, 1.0)
