@@ -1,1 +1,1 @@
-"""Internal: the computations other than an estimate of d."""
+"""The computations other than an estimate of d: tests, sweeps, transforms and predictions."""

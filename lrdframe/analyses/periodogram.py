@@ -13,18 +13,23 @@ from lrdframe.estimators.design import Residuals
 
 
 class Periodogram(Detrending):
-    """At the Fourier frequencies of the longest series; a shorter one is padded with zeros."""
+    """I(lambda) = |sum_t y_t exp(-i t lambda)|^2 / (2 pi n), in the data's units.
 
-    fields = curves = ("periodogram",)
+    The frequencies are the Fourier frequencies of the longest series, so that a panel has one axis.
+    A shorter series is padded with zeros.
+    """
+
+    fields = ("periodogram",)
+    curves = fields
     gap_remedy = "pass missing='drop', 'interpolate' or 'ffill'"
 
     def __init__(self, options: Mapping[str, Any], exog: tuple[str, ...], longest: int) -> None:
         super().__init__("periodogram", {}, options, exog)
         self.longest = longest
-        self.axis = pd.Index(2 * np.pi * np.arange(1, longest // 2 + 1) / longest, name="frequency")
+        harmonics = np.arange(1, longest // 2 + 1)
+        self.axis = pd.Index(2 * np.pi * harmonics / longest, name="frequency")
 
     def analyse(self, series: Residuals) -> Fields:
         transform = scipy.fft.rfft(series.y, self.longest)[:, 1:]
-        return {
-            "periodogram": (abs(transform) * series.scale[:, None]) ** 2 / (2 * np.pi * series.n)
-        }
+        amplitude = abs(transform) * series.scale[:, None]
+        return {"periodogram": amplitude**2 / (2 * np.pi * series.n)}

@@ -1,4 +1,7 @@
-"""Internal home of ``simulate`` and ``acvf``."""
+"""Exact autocovariances and exact draws of phi(L) (1 - L)^d y = theta(L) e.
+
+``import lrdframe`` loads this module, so scipy is imported only inside the functions that use it.
+"""
 
 import math
 from collections.abc import Callable
@@ -7,85 +10,158 @@ import numpy as np
 
 from lrdframe import checks
 
+# Nearer to the unit circle, the AR filter would need many millions of steps to forget its start.
 _MAX_ROOT = 0.99999
-_BLOCK_VALUES = 2**20
+# The AR filter has forgotten its start once its response has decayed by exp(-36), the rounding
+# error. A repeated root multiplies the response by a power of the lag, so each lag adds a margin.
+_LOG_DECAY = 36
+_LOG_DECAY_PER_LAG = 4
+# Series are drawn in batches of about this many values, which bounds the temporary arrays.
+_BATCH_VALUES = 2**20
 
-
-def _memory(ar: np.ndarray) -> int:
-    """Steps until the response of the AR filter is below rounding, repeated roots included."""
-    root = checks.largest_root(ar)
-    if root > _MAX_ROOT:
-        raise ValueError(
-            f"ar={ar.tolist()} is not stationary, or has a root within 1e-5 of the unit circle. "
-            "For a unit root, add 1 to d."
-        )
-    return len(ar) + (math.ceil((36 + 4 * len(ar)) / -math.log(root)) if root else 0)
+# Gives innovations of the shape (series, steps).
+Shocks = Callable[[tuple[int, int]], np.ndarray]
 
 
 def arma(x: np.ndarray, ar: np.ndarray, ma: np.ndarray) -> np.ndarray:
-    if not len(ar) + len(ma):
+    """theta(L) / phi(L) applied along the last axis, from a past of zeros."""
+    if len(ar) == 0 and len(ma) == 0:
         return x
     from scipy.signal import lfilter
 
     return np.asarray(lfilter(np.r_[1.0, ma], np.r_[1.0, -ar], x))
 
 
-def _products(ratios: np.ndarray) -> np.ndarray:
+def _arma_memory(ar: np.ndarray, ma: np.ndarray) -> int:
+    """The number of steps until the response of the ARMA filter is below rounding."""
+    root = checks.largest_root(ar)
+    if root > _MAX_ROOT:
+        raise ValueError(
+            f"ar={ar.tolist()} is not stationary, or has a root within 1e-5 of the unit circle. "
+            "For a unit root, add 1 to d."
+        )
+    steps = len(ar) + len(ma)
+    if root > 0:
+        log_decay = _LOG_DECAY + _LOG_DECAY_PER_LAG * len(ar)
+        steps += math.ceil(log_decay / -math.log(root))
+    return steps
+
+
+def _from_ratios(ratios: np.ndarray) -> np.ndarray:
+    """The sequence that starts at 1 and has these ratios between neighbours."""
     return np.cumprod(np.r_[1.0, ratios])
 
 
-def _variance(d: float) -> float:
+def _noise_variance(d: float) -> float:
+    """The variance of fractional noise, Gamma(1 - 2d) / Gamma(1 - d)^2."""
     return math.exp(math.lgamma(1 - 2 * d) - 2 * math.lgamma(1 - d))
 
 
-def autocovariances(d: float, nlags: int, phi: np.ndarray, theta: np.ndarray) -> np.ndarray:
-    size, margin = nlags + 1, _memory(phi) + len(theta)
-    lags = np.arange(size + margin - 1)
-    noise = _variance(d) * _products((lags + d) / (lags + 1 - d))
-    both_ways = arma(arma(np.r_[noise[margin:0:-1], noise], phi, theta)[::-1], phi, theta)[::-1]
-    return both_ways[margin : margin + size]
+def autocovariances(d: float, nlags: int, ar: np.ndarray, ma: np.ndarray) -> np.ndarray:
+    """At lags 0 to ``nlags``, for d < 0.5 and innovations of unit variance.
+
+    Those of fractional noise have the ratios (k + d) / (k + 1 - d). Running the ARMA filter over
+    them forwards and then backwards gives those of the whole model, repeated roots included.
+    """
+    margin = _arma_memory(ar, ma)
+    lags = np.arange(nlags + margin)
+    noise = _noise_variance(d) * _from_ratios((lags + d) / (lags + 1 - d))
+    two_sided = np.r_[noise[margin:0:-1], noise]
+    forwards = arma(two_sided, ar, ma)
+    both_ways = arma(forwards[::-1], ar, ma)[::-1]
+    return both_ways[margin : margin + nlags + 1]
 
 
-def signal(
-    shocks: Callable[[tuple[int, int]], np.ndarray],
-    count: int,
-    n: int,
-    d: float,
-    ar: np.ndarray,
-    ma: np.ndarray,
-    from_zero: bool,
-) -> np.ndarray:
-    """Rows of ARFIMA series.
+class _FractionalFilter:
+    """Turns rows of n innovations into fractional noise, for -0.5 <= d < 0.5.
+
+    This one is (1 - L)^-d with no shocks before the first step, which gives a type II process.
+    """
+
+    def __init__(self, d: float, n: int) -> None:
+        import scipy.fft
+
+        self.d = d
+        self.n = n
+        self.padded = scipy.fft.next_fast_len(2 * n, real=True)
+        t = np.arange(1, n)
+        self.transfer = scipy.fft.rfft(_from_ratios((t - 1 + d) / t), self.padded)
+
+    def apply(self, innovations: np.ndarray) -> np.ndarray:
+        import scipy.fft
+
+        transform = scipy.fft.rfft(innovations, self.padded) * self.transfer
+        return np.asarray(scipy.fft.irfft(transform, self.padded)[:, : self.n])
+
+
+class _StationaryFilter(_FractionalFilter):
+    """The Cholesky factor of the covariance of fractional noise, which gives a type I process.
 
     The Durbin-Levinson predictions of fractional noise x are those of (1 - L)^d applied to B x,
-    where B_t = Gamma(t + 1 - d) / t!. So the Cholesky factor of its covariance is a convolution
-    between two diagonal matrices, and one transform gives exact draws from any innovations.
+    where B_t = Gamma(t + 1 - d) / t!. So the factor is (1 - L)^-d between two diagonal matrices,
+    and one transform gives exact draws from any innovations.
     """
-    import scipy.fft
 
+    def __init__(self, d: float, n: int) -> None:
+        super().__init__(d, n)
+        t = np.arange(1, n)
+        self.b = _from_ratios(1 - d / t)
+        partial_correlations = d / (t - d)
+        prediction_variances = _noise_variance(d) * _from_ratios(1 - partial_correlations**2)
+        self.input_scale = self.b * np.sqrt(prediction_variances)
+
+    def apply(self, innovations: np.ndarray) -> np.ndarray:
+        return np.asarray(super().apply(innovations * self.input_scale) / self.b)
+
+
+def _split(d: float) -> tuple[int, float]:
+    """d as a whole number plus a fraction in [-0.5, 0.5)."""
     whole = math.floor(d + 0.5)
-    part, burn = d - whole, 0 if from_zero else _memory(ar) + len(ma) + max(-whole, 0)
-    t = np.arange(1, n + burn)
-    b = deviation = np.ones(n + burn)
-    if not from_zero:
-        b = _products(1 - part / t)
-        deviation = np.sqrt(_variance(part) * _products(1 - (part / (t - part)) ** 2))
-    size = scipy.fft.next_fast_len(2 * len(b), real=True)
-    response, out = scipy.fft.rfft(_products((t - 1 + part) / t), size), np.empty((count, n))
-    rows = max(1, _BLOCK_VALUES // size)
-    for first in range(0, count, rows):
-        x = shocks((min(rows, count - first), len(b)))
-        if part:
-            x = (
-                scipy.fft.irfft(scipy.fft.rfft(x * (b * deviation), size) * response, size)[
-                    :, : len(b)
-                ]
-                / b
-            )
-        for _ in range(-whole):
-            x = np.diff(x, prepend=0.0)
-        x = arma(x, ar, ma)[:, burn:]
+    return whole, d - whole
+
+
+def stationary_signal(
+    shocks: Shocks, count: int, n: int, d: float, ar: np.ndarray, ma: np.ndarray
+) -> np.ndarray:
+    """``count`` rows of type I series: stationary for d < 0.5, and beyond that the sums of such."""
+    whole, fraction = _split(d)
+    differences = max(-whole, 0)
+    burn_in = _arma_memory(ar, ma) + differences
+    return _draw(shocks, count, n, _StationaryFilter(fraction, burn_in + n), whole, ar, ma)
+
+
+def signal_from_zero(
+    shocks: Shocks, count: int, n: int, d: float, ar: np.ndarray, ma: np.ndarray
+) -> np.ndarray:
+    """``count`` rows of type II series, which have no shocks before the first value."""
+    whole, fraction = _split(d)
+    return _draw(shocks, count, n, _FractionalFilter(fraction, n), whole, ar, ma)
+
+
+def _draw(
+    shocks: Shocks,
+    count: int,
+    n: int,
+    fractional: _FractionalFilter,
+    whole: int,
+    ar: np.ndarray,
+    ma: np.ndarray,
+) -> np.ndarray:
+    """Filters innovations by the fraction of d, the ARMA part and (1 - L)^-whole.
+
+    The last ``n`` steps are kept. Differences come before that cut, so that the first value has a
+    predecessor. Sums come after it, so that they start at the first value.
+    """
+    out = np.empty((count, n))
+    batch = max(1, _BATCH_VALUES // fractional.padded)
+    for first in range(0, count, batch):
+        x = shocks((min(batch, count - first), fractional.n))
+        if fractional.d != 0:
+            x = fractional.apply(x)
+        if whole < 0:
+            x = np.diff(x, n=-whole, prepend=np.zeros((len(x), -whole)))
+        x = arma(x, ar, ma)[:, -n:]
         for _ in range(whole):
             x = np.cumsum(x, axis=1)
-        out[first : first + rows] = x
+        out[first : first + batch] = x
     return out

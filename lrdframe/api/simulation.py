@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 import pandas as pd
@@ -10,25 +10,98 @@ import pandas as pd
 from lrdframe import checks
 from lrdframe.analyses import simulation
 
+_MAX_D = 10
+_SIGNALS = {"stationary": simulation.stationary_signal, "zero": simulation.signal_from_zero}
+
 
 def acvf(
     d: float, nlags: int, ar: Sequence[float] = (), ma: Sequence[float] = (), *, sigma2: float = 1.0
 ) -> np.ndarray:
-    """Autocovariances of a stationary ARFIMA model at lags 0 to ``nlags``.
+    """Autocovariances of a stationary ARFIMA model.
 
-    The model is phi(L) (1 - L)^d y = theta(L) e, with phi(L) = 1 - ar1 L - ..., theta(L) =
-    1 + ma1 L + ... and Var(e) = ``sigma2``. It needs d < 0.5. Repeated roots are allowed.
+    The model is phi(L) (1 - L)^d y = theta(L) e, with phi(L) = 1 - ar1 L - ... and
+    theta(L) = 1 + ma1 L + ..., which are statsmodels' signs.
 
-    >>> acvf(0.3, 2).round(4)
+    Parameters
+    ----------
+    d : float
+        The memory parameter, from -10 to below 0.5.
+    nlags : int
+        The last lag.
+    ar : sequence of float, optional
+        Up to ten coefficients ar1, ar2, ... of a stationary phi(L). Repeated roots are allowed.
+    ma : sequence of float, optional
+        Up to ten coefficients ma1, ma2, ... of theta(L).
+    sigma2 : float, default 1.0
+        The variance of the innovations e.
+
+    Returns
+    -------
+    numpy.ndarray
+        The autocovariances at lags 0 to ``nlags``.
+
+    References
+    ----------
+    Hosking, J. R. M. (1981). Fractional differencing. Biometrika 68, 165-176.
+
+    Examples
+    --------
+    >>> import lrdframe
+    >>> lrdframe.acvf(0.3, 2).round(4)
     array([1.3165, 0.5642, 0.4314])
+
+    At d = 0 they are those of the ARMA model.
+
+    >>> lrdframe.acvf(0, 2, ar=[0.5], sigma2=3).round(4)
+    array([4., 2., 1.])
     """
-    if checks.number("d", d, -10) >= 0.5:
+    if checks.number("d", d, -_MAX_D) >= 0.5:
         raise ValueError(
             f"Autocovariances exist for d < 0.5, not d={d!r}. For the differences, use d - 1."
         )
-    phi, theta = checks.polynomial("ar", ar), checks.polynomial("ma", ma)
-    unit = simulation.autocovariances(d, checks.whole("nlags", nlags, 0), phi, theta)
-    return checks.number("sigma2", sigma2, 0) * unit
+    phi = checks.polynomial("ar", ar)
+    theta = checks.polynomial("ma", ma)
+    nlags = checks.whole("nlags", nlags, 0)
+    sigma2 = checks.number("sigma2", sigma2, 0)
+    return sigma2 * simulation.autocovariances(d, nlags, phi, theta)
+
+
+@overload
+def simulate(
+    n: int,
+    d: float,
+    ar: Sequence[float] = ...,
+    ma: Sequence[float] = ...,
+    *,
+    sigma2: float = ...,
+    noise_var: float = ...,
+    dof: float | None = ...,
+    missing: float = ...,
+    start: str = ...,
+    shift_prob: float = ...,
+    shift_var: float = ...,
+    columns: None = ...,
+    seed: int | np.random.Generator | None = ...,
+) -> pd.Series: ...
+
+
+@overload
+def simulate(
+    n: int,
+    d: float,
+    ar: Sequence[float] = ...,
+    ma: Sequence[float] = ...,
+    *,
+    sigma2: float = ...,
+    noise_var: float = ...,
+    dof: float | None = ...,
+    missing: float = ...,
+    start: str = ...,
+    shift_prob: float = ...,
+    shift_var: float = ...,
+    columns: int | Iterable[Any],
+    seed: int | np.random.Generator | None = ...,
+) -> pd.DataFrame: ...
 
 
 def simulate(
@@ -44,70 +117,120 @@ def simulate(
     start: str = "stationary",
     shift_prob: float = 0.0,
     shift_var: float = 0.0,
-    columns: int | Sequence[Any] | None = None,
+    columns: int | Iterable[Any] | None = None,
     seed: int | np.random.Generator | None = None,
-) -> Any:
-    """Simulate ARFIMA series: a Series, or with ``columns`` (a number, or names) a DataFrame.
+) -> pd.Series | pd.DataFrame:
+    """Simulate ARFIMA series, with noise, level shifts and gaps if asked.
+
+    The signal follows phi(L) (1 - L)^d y = theta(L) e, with phi(L) = 1 - ar1 L - ... and
+    theta(L) = 1 + ma1 L + ...
 
     Parameters
     ----------
-    n, d, ar, ma, sigma2
-        The length and the model, with the signs of :func:`acvf`. Draws are exact for d < 0.5;
-        beyond, a stationary series is summed.
-    noise_var
-        The variance of added Gaussian white noise.
-    dof
-        Student t innovations with these degrees of freedom (above 2), scaled to ``sigma2``.
-    missing
-        The share of values set to NaN, at random but never the first or last.
-    start
-        ``"stationary"`` (type I), or ``"zero"`` for no shocks before the first value (type II).
-    shift_prob, shift_var
-        The chance of a level shift at each step, and the variance of its normal size.
-    seed
+    n : int
+        The length of each series.
+    d : float
+        The memory parameter, from -10 to 10. Below 0.5 the draws have exactly the model's
+        covariance. From 0.5 on, a stationary series is summed.
+    ar : sequence of float, optional
+        Up to ten coefficients ar1, ar2, ... of phi(L), which must be stationary unless
+        ``start="zero"``.
+    ma : sequence of float, optional
+        Up to ten coefficients ma1, ma2, ... of theta(L).
+    sigma2 : float, default 1.0
+        The variance of the innovations e.
+    noise_var : float, default 0.0
+        The variance of Gaussian white noise that is added to the signal.
+    dof : float, optional
+        Gives Student t innovations with these degrees of freedom (above 2), scaled to the variance
+        ``sigma2``. By default they are Gaussian.
+    missing : float, default 0.0
+        The share of values set to NaN, at random but never the first or the last.
+    start : {"stationary", "zero"}, default "stationary"
+        ``"stationary"`` gives a type I process. ``"zero"`` gives type II, which has no shocks
+        before the first value.
+    shift_prob : float, default 0.0
+        The probability of a level shift at each step. It needs ``shift_var``.
+    shift_var : float, default 0.0
+        The variance of a shift's size, which is normal. It needs ``shift_prob``.
+    columns : int or sequence of labels, optional
+        The number of independent series, or their names.
+    seed : int or numpy.random.Generator, optional
         The signal that a seed gives does not depend on the noise, shifts or gaps asked for.
 
-    >>> simulate(500, 0.3, columns=20, seed=0).shape
+    Returns
+    -------
+    pandas.Series or pandas.DataFrame
+        A Series, or with ``columns`` a DataFrame. The index runs from 0 to n - 1.
+
+    References
+    ----------
+    Hosking, J. R. M. (1981). Fractional differencing. Biometrika 68, 165-176.
+
+    Examples
+    --------
+    >>> import lrdframe
+    >>> y = lrdframe.simulate(500, 0.3, ar=[0.5], missing=0.1, seed=0)
+    >>> len(y), int(y.isna().sum())
+    (500, 50)
+    >>> lrdframe.simulate(500, 0.3, columns=20, seed=0).shape
     (500, 20)
     """
-    n, d = checks.whole("n", n, 1), checks.number("d", d, -10, 10)
-    phi, theta = checks.polynomial("ar", ar), checks.polynomial("ma", ma)
-    from_zero = checks.choice("start", start, ("stationary", "zero")) == "zero"
-    sigma, noise, jump = (
-        math.sqrt(checks.number(name, value, 0))
-        for name, value in (("sigma2", sigma2), ("noise_var", noise_var), ("shift_var", shift_var))
-    )
-    chance, share = (
-        checks.number("shift_prob", shift_prob, 0, 1),
-        checks.number("missing", missing, 0, 1),
-    )
-    if bool(chance) != bool(jump):
+    n = checks.whole("n", n, 1)
+    d = checks.number("d", d, -_MAX_D, _MAX_D)
+    phi = checks.polynomial("ar", ar)
+    theta = checks.polynomial("ma", ma)
+    signal = _SIGNALS[checks.choice("start", start, _SIGNALS)]
+    sigma2 = checks.number("sigma2", sigma2, 0)
+    noise_var = checks.number("noise_var", noise_var, 0)
+    shift_var = checks.number("shift_var", shift_var, 0)
+    shift_prob = checks.number("shift_prob", shift_prob, 0, 1)
+    missing = checks.number("missing", missing, 0, 1)
+    if (shift_prob > 0) != (shift_var > 0):
         raise ValueError("Level shifts need both shift_prob and shift_var.")
     if dof is not None and checks.number("dof", dof) <= 2:
         raise ValueError(f"dof must be above 2, or the innovations have no variance; not {dof!r}.")
-    names = pd.Index(columns) if isinstance(columns, Iterable) else None
-    count = (
-        len(names)
-        if names is not None
-        else 1
-        if columns is None
-        else checks.whole("columns", columns, 1)
-    )
-    innovations, errors, times, sizes, gaps = np.random.default_rng(seed).spawn(5)
+    labels = _column_labels(columns)
 
-    def shocks(shape: tuple[int, int]) -> np.ndarray:
-        if dof is None:
-            return sigma * innovations.standard_normal(shape)
-        return sigma * math.sqrt(1 - 2 / dof) * innovations.standard_t(dof, shape)
+    # Each ingredient has its own stream, so that asking for one leaves the others as they were.
+    for_signal, for_noise, for_times, for_sizes, for_gaps = np.random.default_rng(seed).spawn(5)
+    y = signal(_innovations(for_signal, sigma2, dof), len(labels), n, d, phi, theta)
+    if noise_var > 0:
+        y += math.sqrt(noise_var) * for_noise.standard_normal(y.shape)
+    if shift_prob > 0:
+        happens = for_times.random(y.shape) < shift_prob
+        sizes = math.sqrt(shift_var) * for_sizes.standard_normal(y.shape)
+        y += np.cumsum(np.where(happens, sizes, 0.0), axis=1)
+    if missing > 0:
+        _make_gaps(y, round(missing * n), for_gaps)
 
-    y = simulation.signal(shocks, count, n, d, phi, theta, from_zero)
-    if noise:
-        y += noise * errors.standard_normal(y.shape)
-    if chance:
-        y += np.cumsum(
-            (times.random(y.shape) < chance) * jump * sizes.standard_normal(y.shape), axis=1
-        )
-    if share and n > 2:
-        lost = np.tile(np.arange(n - 2) < round(share * n), (count, 1))
-        y[:, 1:-1][gaps.permuted(lost, axis=1)] = np.nan
-    return pd.Series(y[0]) if columns is None else pd.DataFrame(y.T, columns=names, copy=False)
+    if columns is None:
+        return pd.Series(y[0])
+    return pd.DataFrame(y.T, columns=labels, copy=False)
+
+
+def _column_labels(columns: Any) -> pd.Index:
+    if columns is None:
+        return pd.RangeIndex(1)
+    if isinstance(columns, Iterable):
+        return pd.Index(columns)
+    return pd.RangeIndex(checks.whole("columns", columns, 1))
+
+
+def _innovations(
+    generator: np.random.Generator, sigma2: float, dof: float | None
+) -> simulation.Shocks:
+    """Normal or Student t draws with the variance ``sigma2``."""
+    sigma = math.sqrt(sigma2)
+    if dof is None:
+        return lambda shape: sigma * generator.standard_normal(shape)
+    scale = sigma * math.sqrt(1 - 2 / dof)
+    return lambda shape: scale * generator.standard_t(dof, shape)
+
+
+def _make_gaps(y: np.ndarray, gaps: int, generator: np.random.Generator) -> None:
+    """Sets ``gaps`` values of each row to NaN, at random but never the first or the last."""
+    interior = y[:, 1:-1]
+    lost = np.zeros(interior.shape, dtype=bool)
+    lost[:, :gaps] = True
+    interior[generator.permuted(lost, axis=1)] = np.nan

@@ -1,4 +1,8 @@
-"""Internal home of ``methods`` and of the values that theory gives without data."""
+"""The table of methods, and the values that theory gives without data.
+
+``import lrdframe`` loads this module, so whatever brings numba or scipy is imported inside the
+functions.
+"""
 
 from collections.abc import Sequence
 
@@ -7,11 +11,38 @@ import pandas as pd
 
 from lrdframe import checks
 
-_WITH_BANDWIDTH = ("gph", "lw", "elw", "felw", "lpw", "extlw", "extlpw", "lwn", "nlpe", "alpe")
+_FITTING_NOISE = ("lwn", "nlpe", "alpe")
+_WITH_BANDWIDTH = ("gph", "lw", "elw", "felw", "lpw", "extlw", "extlpw", *_FITTING_NOISE)
+# Noise can be told from the signal only for a positive d, and its formulas divide by d.
+_D_UNDER_NOISE = (0.001, 1)
+# Sample autocorrelations are asymptotically normal only for d below 1/4.
+_D_FOR_DISTANCE = (-1, 0.249)
 
 
 def methods() -> pd.DataFrame:
-    """The methods of ``estimate``: source, default range of d, native gaps, and own options."""
+    """A table of the methods that ``estimate`` takes.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each method, indexed by its name, with these columns.
+
+        - ``aliases``: its other names.
+        - ``what``, ``source``: what it is, and whose.
+        - ``d_min``, ``d_max``: the default ``bounds`` of d.
+        - ``gaps``: whether it takes missing values as they are.
+        - ``fit``: whether ``fit`` takes it too.
+        - ``options``: its own options, with their defaults.
+
+    Examples
+    --------
+    >>> import lrdframe
+    >>> table = lrdframe.methods()
+    >>> table.loc["lw", "source"]
+    'Robinson (1995)'
+    >>> table.index[table["gaps"]].tolist()
+    ['auto', 'kalman', 'ss-ar', 'ss-ma', 'mss-ar', 'mde', 'mdeff']
+    """
     from lrdframe.estimators import registry
     from lrdframe.estimators.parametric import base
 
@@ -32,28 +63,6 @@ def methods() -> pd.DataFrame:
     return pd.DataFrame(rows).set_index("name")
 
 
-def _curvature(d: float, ar: np.ndarray, ma: np.ndarray, power: int) -> float:
-    """The coefficient of lambda^power in log(spectrum * lambda^2d)."""
-    from scipy.special import factorial, zeta
-
-    k = np.arange(power // 2 + 1)
-    total = 2 * d * zeta(power) / (k[-1] * (2 * np.pi) ** power)  # from log(sin(x) / x)
-    for sign, polynomial in ((1, np.r_[1.0, ma]), (-1, np.r_[1.0, -ar])):
-        lags = np.arange(1.0 - len(polynomial), len(polynomial))
-        gain = (
-            (-1.0) ** k
-            / factorial(2 * k)
-            * (lags ** (2 * k[:, None]) @ np.correlate(polynomial, polynomial, "full"))
-        )
-        if gain[0] < 1e-14:
-            raise ValueError("ar and ma may not have a unit root. Move it into d.")
-        logs = np.zeros(len(k))
-        for i in k[1:]:
-            logs[i] = (gain[i] - (k[1:i] * logs[1:i]) @ gain[i - 1 : 0 : -1] / i) / gain[0]
-        total += sign * logs[-1]
-    return float(total)
-
-
 def optimal_bandwidth(
     method: str,
     n: int,
@@ -64,38 +73,88 @@ def optimal_bandwidth(
     noise_ratio: float = 0.0,
     degree: int | None = None,
 ) -> float:
-    """The number of frequencies that minimises the asymptotic mean squared error for a known model.
+    """The bandwidth that minimises the asymptotic mean squared error of d, for a known model.
 
-    ``noise_ratio`` is the noise spectrum over that of the signal's short-run part at frequency
-    zero. Without noise the formula is Henry's (2001), or Andrews and Sun's (2004) with a
-    polynomial; with noise, and for the noise family, it is Arteche's (2005). The result is at most
-    n/2 - 1 and is not rounded: pass ``int(m)`` as a bandwidth.
+    Without noise the formula is Henry's, or with a polynomial Andrews and Sun's. With noise, and
+    for the methods that fit noise, it is Arteche's. To choose from the data instead, pass
+    ``bandwidth="auto"`` to ``estimate``.
 
-    >>> round(optimal_bandwidth("lw", 1000, d=0.3, ar=[0.5]))
+    Parameters
+    ----------
+    method : str
+        One of ``"gph"``, ``"lw"``, ``"elw"``, ``"felw"``, ``"lpw"``, ``"extlw"``, ``"extlpw"``,
+        ``"lwn"``, ``"nlpe"`` and ``"alpe"``, or an alias.
+    n : int
+        The length of the series, 10 or more.
+    d : float
+        The true memory parameter. With noise, or a method that fits noise, it is from 0.001 to 1.
+    ar : sequence of float, optional
+        The coefficients of phi(L) = 1 - ar1 L - ...
+    ma : sequence of float, optional
+        The coefficients of theta(L) = 1 + ma1 L + ...
+    noise_ratio : float, default 0.0
+        The spectrum of added noise over that of the signal's short-run part, at frequency zero. No
+        formula is known for a polynomial method under noise.
+    degree : int, optional
+        The degree of the polynomial, for ``"lpw"`` and ``"extlpw"``. By default it is 1.
+
+    Returns
+    -------
+    float
+        The number of frequencies, at most n // 2 - 1. It is not rounded, so pass ``int(m)`` as a
+        bandwidth.
+
+    References
+    ----------
+    Henry (2001), for the plain estimators.
+
+    Andrews and Sun (2004), for the local polynomial Whittle estimator.
+
+    Arteche (2005). Semiparametric estimation in perturbed long memory series.
+
+    Examples
+    --------
+    >>> import lrdframe
+    >>> round(lrdframe.optimal_bandwidth("lw", 1000, d=0.3, ar=[0.5]))
     61
+
+    Under noise, a method that fits it can use many more frequencies.
+
+    >>> [int(lrdframe.optimal_bandwidth(m, 4096, d=0.45, noise_ratio=9.87)) for m in ("lw", "lwn")]
+    [27, 1522]
     """
+    from lrdframe.analyses import asymptotics
     from lrdframe.estimators import registry
     from lrdframe.estimators.semiparametric import bandwidth as rules
+    from lrdframe.estimators.semiparametric.base import Local
 
     name = checks.choice("method", registry.find(method).name, _WITH_BANDWIDTH)
     estimator = registry.estimator(name, {} if degree is None else {"degree": degree})
-    order, relative = estimator.degree, estimator.relative_variance  # type: ignore[attr-defined]
-    n, beta = checks.whole("n", n, 10), np.float64(checks.number("noise_ratio", noise_ratio, 0))
-    phi, theta = checks.polynomial("ar", ar), checks.polynomial("ma", ma)
-    noisy = name in ("lwn", "nlpe", "alpe")
-    d = checks.number("d", d, *((0.001, 1) if noisy or beta else ()))
-    curvature = np.float64(_curvature(d, phi, theta, 2 * order + 2))
-    if beta and order:
+    assert isinstance(estimator, Local)
+    n = checks.whole("n", n, 10)
+    beta = checks.number("noise_ratio", noise_ratio, 0)
+    phi = checks.polynomial("ar", ar)
+    theta = checks.polynomial("ma", ma)
+    if name in _FITTING_NOISE or beta > 0:
+        d = checks.number("d", d, *_D_UNDER_NOISE)
+    else:
+        d = checks.number("d", d)
+
+    # The bias comes from the first power of the frequency that the method does not fit.
+    curvature = asymptotics.curvature(d, phi, theta, power=2 * estimator.degree + 2)
+    if beta > 0 and estimator.degree > 0:
         raise ValueError(f"No optimal bandwidth is known for {name} under noise.")
+
+    # Without bias the best bandwidth is infinite. numpy's floats give that, where Python's raise.
     with np.errstate(divide="ignore"):
-        if name == "nlpe" and beta:
-            m = rules.linearised_noise(n, d, beta)
-        elif noisy:
-            m = rules.fitting_noise(n, d, curvature, relative)
-        elif beta:
-            m = rules.ignoring_noise(n, d, beta, relative)
+        if name == "nlpe" and beta > 0:
+            m = rules.linearised_noise(n, d, np.float64(beta))
+        elif name in _FITTING_NOISE:
+            m = rules.fitting_noise(n, d, np.float64(curvature), estimator.relative_variance)
+        elif beta > 0:
+            m = rules.ignoring_noise(n, d, np.float64(beta), estimator.relative_variance)
         else:
-            m = rules.smooth(n, curvature, order, relative)
+            m = rules.smooth(n, curvature, estimator.degree, estimator.relative_variance)
     return float(min(m, n // 2 - 1))
 
 
@@ -109,47 +168,63 @@ def asymptotic_se(
     lags: int = 10,
     d0: float = 0.5,
 ) -> pd.Series:
-    """Large-sample standard errors of d, ar and ma for a known model and a complete series.
+    """Large-sample standard errors of d, ar and ma, for a known model and a complete series.
 
-    ``method`` is ``"kalman"``, whose errors all the likelihood methods share, ``"mde"`` or
-    ``"mdeff"``. ``lags`` and ``d0`` are those of the minimum-distance methods.
+    Parameters
+    ----------
+    method : {"kalman", "mde", "mdeff"}
+        All the likelihood methods share the standard errors of ``"kalman"``.
+    n : int
+        The length of the series.
+    d : float
+        The true memory parameter: from -1 to 0.249 for ``"mde"``, and that much above ``d0`` for
+        ``"mdeff"``. The standard errors of ``"kalman"`` do not depend on it.
+    ar : sequence of float, optional
+        The coefficients of a stationary phi(L) = 1 - ar1 L - ...
+    ma : sequence of float, optional
+        The coefficients of an invertible theta(L) = 1 + ma1 L + ...
+    lags : int, default 10
+        The number of autocorrelations that ``"mde"`` and ``"mdeff"`` match.
+    d0 : float, default 0.5
+        The order of the filter (1 - L)^d0 that ``"mdeff"`` applies first, from 0 to 1.
 
-    >>> asymptotic_se("kalman", 500, d=0.4).round(4).to_dict()
+    Returns
+    -------
+    pandas.Series
+        The standard errors, indexed by ``d``, ``ar1``, ... and ``ma1``, ...
+
+    References
+    ----------
+    Zevallos and Palma (2013). Minimum distance estimation of ARFIMA processes. Tables 2 and 3.
+
+    Examples
+    --------
+    >>> import lrdframe
+    >>> lrdframe.asymptotic_se("kalman", 500, d=0.4).round(4).to_dict()
     {'d': 0.0349}
+    >>> lrdframe.asymptotic_se("mdeff", 500, d=0.4, ma=[0.4]).round(4).to_dict()
+    {'d': 0.0482, 'ma1': 0.0529}
     """
-    from lrdframe.analyses import simulation
-    from lrdframe.estimators.parametric import distance, space
-    from lrdframe.kernels.arfima import ARMA
+    from lrdframe.analyses import asymptotics
+    from lrdframe.estimators.parametric import space
 
-    name, n = checks.choice("method", method, ("kalman", "mde", "mdeff")), checks.whole("n", n, 1)
-    phi, theta = checks.polynomial("ar", ar), checks.polynomial("ma", ma)
-    if max(checks.largest_root(phi), checks.largest_root(-theta)) > 0.999:
+    name = checks.choice("method", method, ("kalman", "mde", "mdeff"))
+    n = checks.whole("n", n, 1)
+    phi = checks.polynomial("ar", ar)
+    theta = checks.polynomial("ma", ma)
+    if max(checks.largest_root(phi), checks.largest_root(-theta)) > asymptotics.MAX_ROOT:
         raise ValueError(
-            "The model must be stationary and invertible, with inverse roots up to 0.999."
+            "The model must be stationary and invertible, "
+            f"with inverse roots up to {asymptotics.MAX_ROOT}."
         )
+    parameters = ["d", *space.coefficient_names(len(phi), len(theta))]
+
     if name == "kalman":
-        # The scores are the innovations filtered by -log(1 - L), L^j / phi(L) and L^j / theta(L).
-        size = 50_000
-        impulses = np.eye(max(len(phi), len(theta)), size)
-        filters = [1 / np.arange(1.0, size + 1)[None]]
-        filters += [
-            simulation.arma(impulses[: len(c)], c, np.empty(0)) for c in (phi, -theta) if len(c)
-        ]
-        information = np.vstack(filters) @ np.vstack(filters).T
-        information[0, 0] = np.pi**2 / 6
-        cov = np.linalg.inv(information)
+        cov = asymptotics.likelihood_covariance(phi, theta)
     else:
-        shift = checks.number("d0", d0, 0, 1) if name == "mdeff" else 0.0
-        point = np.r_[checks.number("d", d, shift - 1, shift + 0.249) - shift, phi, theta]
-        lags = checks.whole("lags", lags, len(point), checks.MAX_LAGS)
-        cov = distance.asymptotic_covariance(
-            lambda x: np.insert(x, [1] * (ARMA - 1), 0.0, axis=-1),
-            point[None],
-            len(phi),
-            len(theta),
-            lags,
-            np.zeros(1),
-        )[0]
-    return pd.Series(
-        np.sqrt(np.diag(cov) / n), index=["d", *space.coefficient_names(len(phi), len(theta))]
-    )
+        filtered = checks.number("d0", d0, 0, 1) if name == "mdeff" else 0.0
+        low, high = _D_FOR_DISTANCE
+        d = checks.number("d", d, filtered + low, filtered + high)
+        lags = checks.whole("lags", lags, len(parameters), checks.MAX_LAGS)
+        cov = asymptotics.distance_covariance(d - filtered, phi, theta, lags)
+    return pd.Series(np.sqrt(np.diag(cov) / n), index=parameters)

@@ -14,12 +14,12 @@ def test_draws_have_exactly_the_model_covariance(d, ar, ma):
     def impulses(shape):
         return np.eye(*shape)
 
-    factor = simulation.signal(impulses, 400, 30, d, np.array(ar), np.array(ma), False)
+    factor = simulation.stationary_signal(impulses, 400, 30, d, np.array(ar), np.array(ma))
     steps = np.diff(factor, prepend=0) if d > 0.5 else factor
     np.testing.assert_allclose(
         steps.T @ steps, dense.covariance(30, d - (d > 0.5), ar, ma), atol=1e-9
     )
-    from_zero = simulation.signal(impulses, 1, 30, d, np.array(ar), np.array(ma), True)
+    from_zero = simulation.signal_from_zero(impulses, 1, 30, d, np.array(ar), np.array(ma))
     np.testing.assert_allclose(from_zero[0], dense.responses(d, ar, ma, 30), atol=1e-12)
 
 

@@ -1,23 +1,31 @@
-"""The test of temporal aggregation."""
+"""Ohanissian, Russell and Tsay's (2008) test that d survives temporal aggregation."""
 
 import itertools
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 import scipy.special
 
 from lrdframe import checks
-from lrdframe.analyses.hypotheses.base import SpectralTest
+from lrdframe.analyses.hypotheses.base import SpectralTest, too_short
 from lrdframe.engine.schema import Fields
 from lrdframe.estimators.design import Residuals
 from lrdframe.estimators.semiparametric import spectrum
 
+# The most aggregated series needs this many values, which give it six frequencies by default.
+_FEWEST_SUMS = 16
+
+
+class _Estimate(NamedTuple):
+    d: np.ndarray
+    variance: float
+
 
 class Aggregation(SpectralTest):
-    """Ohanissian, Russell and Tsay (2008), on log-periodogram estimates.
+    """A Wald test on the log-periodogram estimates at each level of aggregation.
 
-    Block sums keep the low ordinates, so the regressions are nested, and the steps from one
-    estimate to the next are uncorrelated, with the difference of the two variances as theirs.
+    Block sums keep the low ordinates, so the regressions are nested. The steps from one estimate to
+    the next are then uncorrelated, and each has the difference of the two variances as its own.
     """
 
     null = "d is the same at every level of temporal aggregation"
@@ -26,39 +34,42 @@ class Aggregation(SpectralTest):
 
     def configure(self) -> None:
         super().configure()
-        self.levels = sorted(
-            {checks.whole("each of levels", k, 1) for k in np.ravel(self.options["levels"])}
-        )
+        given = np.ravel(self.options["levels"])
+        self.levels = sorted({checks.whole("each of levels", level, 1) for level in given})
         if len(self.levels) < 2 or not isinstance(self.whittle.bandwidth, float):
             raise ValueError(
-                "'aggregation' needs two or more levels, and a bandwidth that is an exponent "
-                "such as 0.65."
+                "'aggregation' needs two or more levels, "
+                "and a bandwidth that is an exponent such as 0.65."
             )
-        self.minimum = max(self.minimum, 16 * self.levels[-1])
+        self.minimum = max(self.minimum, _FEWEST_SUMS * self.levels[-1])
 
     def analyse(self, series: Residuals) -> Fields:
-        n = series.n // self.levels[-1] * self.levels[-1]
-        sizes = [self.size(n // k) for k in self.levels]
-        if len(set(sizes)) < len(sizes) or not all(
-            self.whittle.allows(m, n // k) for m, k in zip(sizes, self.levels, strict=True)
-        ):
-            return self.refuse(series)
-        fits = []
-        for k, m in zip(self.levels, sizes, strict=True):
-            sums = series.y[:, : n // k * k].reshape(len(series), -1, k).sum(axis=2)
-            x = -2 * spectrum.log_frequencies(n, m)
-            x -= x.mean()
-            fits.append(
-                (
-                    (spectrum.safe_log(spectrum.ordinates(sums, m)) * x).sum(axis=1) / (x @ x),
-                    np.pi**2 / 6 / (x @ x),
-                )
-            )
-        statistic = sum((b[0] - a[0]) ** 2 / (b[1] - a[1]) for a, b in itertools.pairwise(fits))
-        pvalue = scipy.special.chdtrc(len(fits) - 1, statistic)
+        n = series.n - series.n % self.levels[-1]
+        bandwidths = {level: self.frequencies(n // level) for level in self.levels}
+        allowed = all(self.whittle.allows(m, n // level) for level, m in bandwidths.items())
+        distinct = len(set(bandwidths.values())) == len(bandwidths)
+        if not (allowed and distinct):
+            return too_short(series)
+
+        estimates = [_estimate(series.y[:, :n], level, m) for level, m in bandwidths.items()]
+        statistic = np.zeros(len(series))
+        for fine, coarse in itertools.pairwise(estimates):
+            statistic += (coarse.d - fine.d) ** 2 / (coarse.variance - fine.variance)
+        widest = bandwidths[self.levels[0]]
         return {
             "statistic": statistic,
-            "pvalue": pvalue,
-            "d": fits[0][0],
-            "_seasonal_period": series.seasonal_period(np.full(len(series), sizes[0])),
+            "pvalue": scipy.special.chdtrc(len(estimates) - 1, statistic),
+            "d": estimates[0].d,
+            "_seasonal_period": series.seasonal_period(np.full(len(series), widest)),
         }
+
+
+def _estimate(y: np.ndarray, level: int, m: int) -> _Estimate:
+    """The regression of m log ordinates on -2 log frequency, for sums of ``level`` values."""
+    count, n = y.shape
+    sums = y[:, : n - n % level].reshape(count, -1, level).sum(axis=2)
+    log_power = spectrum.safe_log(spectrum.ordinates(sums, m))
+    x = -2 * spectrum.log_frequencies(n, m)
+    x -= x.mean()
+    # The log of an exponential ordinate has the variance pi^2 / 6.
+    return _Estimate(d=(log_power * x).sum(axis=1) / (x @ x), variance=np.pi**2 / 6 / (x @ x))

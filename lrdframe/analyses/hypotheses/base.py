@@ -1,4 +1,4 @@
-"""What the tests share."""
+"""What the hypothesis tests share."""
 
 from collections.abc import Mapping
 from typing import Any, ClassVar
@@ -10,12 +10,15 @@ from lrdframe.engine.schema import Fields, Status
 from lrdframe.estimators import registry
 from lrdframe.estimators.base import Detrending
 from lrdframe.estimators.design import Residuals
+from lrdframe.estimators.semiparametric.base import Local
 
 
 class Test(Detrending):
-    null = ""
+    """A subclass checks its options in ``configure``, and gives its fields from ``analyse``."""
+
+    null = ""  # the null hypothesis, in words
     defaults: ClassVar[dict[str, Any]] = {}
-    own_fields: tuple[str, ...] = ()
+    own_fields: tuple[str, ...] = ()  # those besides the statistic and the p-value
     gap_remedy = (
         "use the tests 'memory' or 'shifts', or pass missing='drop', 'interpolate' or 'ffill'"
     )
@@ -27,26 +30,31 @@ class Test(Detrending):
         self.fields = ("statistic", "pvalue", *self.own_fields, "nobs", "n_missing", "status")
 
     def configure(self) -> None:
-        pass
+        """Read and check the test's own options."""
 
     def attrs(self) -> dict[str, str]:
         return super().attrs() | {"null": self.null}
 
 
 class SpectralTest(Test):
-    """A test whose bandwidth is read as local Whittle's is."""
+    """A test on the lowest frequencies, whose bandwidth is read as local Whittle's is."""
 
     def configure(self) -> None:
         if self.options["bandwidth"] == "auto":
             raise ValueError(f"The test {self.name!r} needs a number as bandwidth, not 'auto'.")
-        self.whittle: Any = registry.estimator("lw", {"bandwidth": self.options["bandwidth"]})
+        whittle = registry.estimator("lw", {"bandwidth": self.options["bandwidth"]})
+        assert isinstance(whittle, Local)
+        self.whittle: Local = whittle
 
     def check(self, longest: int, exog: np.ndarray) -> None:
         super().check(longest, exog)
         self.whittle.check_bandwidth(self.whittle.bandwidth, longest)
 
-    def size(self, n: int) -> int:
-        return int(self.whittle.size(self.whittle.bandwidth, n))
+    def frequencies(self, n: int) -> int:
+        """The number of frequencies that the bandwidth means for n values."""
+        return self.whittle.size(self.whittle.bandwidth, n)
 
-    def refuse(self, series: Residuals) -> Fields:
-        return {"status": np.full(len(series), Status.too_short)}
+
+def too_short(series: Residuals) -> Fields:
+    """The result for series that have too few frequencies for the bandwidth."""
+    return {"status": np.full(len(series), Status.too_short)}

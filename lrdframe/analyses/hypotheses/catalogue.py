@@ -20,6 +20,7 @@ TESTS: dict[str, type[Test]] = {
 
 
 def build(name: object, options: Mapping[str, Any], exog: tuple[str, ...]) -> Test:
+    """The job for the test of this name."""
     known = checks.choice("test", name, TESTS)
     return TESTS[known](known, options, exog)
 
@@ -28,7 +29,8 @@ def false_discovery(pvalues: np.ndarray) -> np.ndarray:
     """Benjamini and Hochberg's adjustment over all the p-values that exist."""
     from scipy.stats import false_discovery_control
 
-    adjusted, tested = np.full(pvalues.shape, np.nan), ~np.isnan(pvalues)
+    adjusted = np.full(pvalues.shape, np.nan)
+    tested = ~np.isnan(pvalues)
     if tested.any():
         adjusted[tested] = false_discovery_control(pvalues[tested])
     return adjusted

@@ -15,74 +15,86 @@ from lrdframe.estimators.design import Residuals
 from lrdframe.estimators.parametric.base import Parametric
 from lrdframe.estimators.parametric.space import coefficient_names
 
-_ENOUGH = 10  # replicates as extreme as the data, after which the bootstrap may stop
-_NEGLIGIBLE = 1e-3
+# The test's options that go on to both models.
+_MODEL_OPTIONS = ("order", "noise", "trend", "season", "harmonics")
+
+# The bootstrap stops once this many replicates are as extreme as the data.
+_ENOUGH_EXCEEDANCES = 10
+# With fewer replicates no p-value could reach 0.05.
+_FEWEST_REPS = 19
+_MAX_REPS = 10**6
+# A smaller statistic means that the fit found no shifts, so the p-value is 1 without a bootstrap.
+_NEGLIGIBLE_STATISTIC = 1e-3
+# A guess at the replicates that a series takes before it stops. It only sizes the blocks.
+_TYPICAL_REPS = 50
 
 
-class _Ratio(Test):
+class LikelihoodRatio(Test):
+    """Twice the gain in log-likelihood from a restricted model to an unrestricted one."""
+
     takes_gaps = True
-    wide: Parametric
-    narrow: Parametric
+    unrestricted: Parametric
+    restricted: Parametric
 
     def model(self, method: str, **own: Any) -> Parametric:
+        """One of the two models: the method with the test's options and ``own``."""
         if isinstance(self.options["order"], str):
             raise ValueError(
                 "A likelihood ratio needs one order, (p, q). Choose it with estimate() first."
             )
-        shared = {
-            name: self.options[name] for name in ("order", "noise", "trend", "season", "harmonics")
-        }
+        shared = {name: self.options[name] for name in _MODEL_OPTIONS}
         return registry.model(method, shared | own, self.design.exog)
 
     def seconds(self, n: int) -> float:
-        return self.wide.seconds(n) + self.narrow.seconds(n)
+        return self.unrestricted.seconds(n) + self.restricted.seconds(n)
 
-    def ratio(self, series: Residuals) -> tuple[Fields, Fields]:
-        """The test's fields, and the fit under the null."""
-        wide, narrow = self.wide.analyse(series), self.narrow.analyse(series)
-        statistic = np.maximum(2 * (wide["loglik"] - narrow["loglik"]), 0)
-        status = np.where(
-            narrow["status"] == Status.not_converged, Status.not_converged, wide["status"]
-        )
-        return {
-            name: wide[name] for name in (*self.own_fields, "_seasonal_period") if name in wide
-        } | {
-            "statistic": statistic,
-            "status": status,
-        }, narrow
+    def compare(self, series: Residuals) -> tuple[Fields, Fields]:
+        """The test's fields but for the p-value, and the fit under the null."""
+        free_fit = self.unrestricted.analyse(series)
+        null_fit = self.restricted.analyse(series)
+        reported = (*self.own_fields, "_seasonal_period")
+        fields = {name: free_fit[name] for name in reported if name in free_fit}
+        fields["statistic"] = np.maximum(2 * (free_fit["loglik"] - null_fit["loglik"]), 0)
+        null_failed = null_fit["status"] == Status.not_converged
+        fields["status"] = np.where(null_failed, Status.not_converged, free_fit["status"])
+        return fields, null_fit
 
 
-class Memory(_Ratio):
+class Memory(LikelihoodRatio):
+    """A free d against a fixed one. The ratio is chi-squared with one degree of freedom."""
+
     defaults: ClassVar = {"null": 0.0, "order": (0, 0), "noise": False, "shifts": False}
     own_fields = ("d",)
 
     def configure(self) -> None:
-        value = checks.number("null", self.options["null"], -0.5, 1.499)
+        d = checks.number("null", self.options["null"], -0.5, 1.499)
         shifts = checks.flag("shifts", self.options["shifts"])
-        if self.options["noise"] and value == 0:
+        if self.options["noise"] and d == 0:
             raise ValueError(
                 "With d = 0 the noise cannot be told from the signal, and the ratio is not "
                 "chi-squared. Drop noise=True, or use order=(0, 1) in its place."
             )
-        method, own = ("mss-ar", {"bounds": (-0.5, 1.5)}) if shifts else ("kalman", {})
-        self.wide, self.narrow = (
-            self.model(method, **own),
-            self.model(method, fixed={"d": value}, **own),
-        )
-        self.null = f"d = {value:g}" + ", allowing for random level shifts" * shifts
-        self.minimum = self.wide.minimum
+        if shifts:
+            bounds = (-0.5, 1.5)  # The default bounds of mss-ar would not hold every null.
+            self.unrestricted = self.model("mss-ar", bounds=bounds)
+            self.restricted = self.model("mss-ar", bounds=bounds, fixed={"d": d})
+            self.null = f"d = {d:g}, allowing for random level shifts"
+        else:
+            self.unrestricted = self.model("kalman")
+            self.restricted = self.model("kalman", fixed={"d": d})
+            self.null = f"d = {d:g}"
+        self.minimum = self.unrestricted.minimum
 
     def analyse(self, series: Residuals) -> Fields:
-        fields, _ = self.ratio(series)
+        fields, _ = self.compare(series)
         return fields | {"pvalue": scipy.special.chdtrc(1, fields["statistic"])}
 
 
-class Shifts(_Ratio):
-    """The null lies on a boundary and leaves the size of shifts undefined, so it is bootstrapped.
+class Shifts(LikelihoodRatio):
+    """ARFIMA with random level shifts against ARFIMA alone.
 
-    Replicates stop once ten are as extreme as the data (Besag and Clifford 1991), which leaves the
-    p-value exact. The draws follow from the seed and the signs of the series itself, so they differ
-    among series but not with a series' place in the panel.
+    The null lies on a boundary and leaves the size of shifts undefined, so the ratio is not
+    chi-squared, and its p-value comes from a parametric bootstrap.
     """
 
     null = "the series is ARFIMA without level shifts"
@@ -90,45 +102,67 @@ class Shifts(_Ratio):
     own_fields = ("d", "shift_prob", "shift_var", "reps")
 
     def configure(self) -> None:
-        self.reps = checks.whole("reps", self.options["reps"], 19, 10**6)
+        self.reps = checks.whole("reps", self.options["reps"], _FEWEST_REPS, _MAX_REPS)
         self.seed = checks.whole("seed", self.options["seed"], 0, 2**63)
-        own = {"lags": self.options["lags"], "bounds": (-0.5, 1.0)}
-        self.wide, self.narrow = self.model("mss-ar", **own), self.model("ss-ar", **own)
-        self.minimum = self.wide.minimum
+        # The models are nested only if they have the same lags and the same bounds.
+        shared = {"lags": self.options["lags"], "bounds": (-0.5, 1.0)}
+        self.unrestricted = self.model("mss-ar", **shared)
+        self.restricted = self.model("ss-ar", **shared)
+        self.minimum = self.unrestricted.minimum
 
     def seconds(self, n: int) -> float:
-        return 50 * super().seconds(n)
-
-    def _bootstrap(self, one: Residuals, null: Fields, statistic: float) -> tuple[float, int]:
-        names = coefficient_names(self.narrow.p, self.narrow.q)
-        coefficients = np.array([null[name] for name in names])
-        ar, ma = coefficients[: self.narrow.p], coefficients[self.narrow.p :]
-        own = zlib.crc32((one.y > 0).tobytes())
-        generator, extreme, done = np.random.default_rng([self.seed, own]), 0, 0
-        while done < self.reps:
-            count = min(_ENOUGH - extreme, self.reps - done)
-            y = simulation.signal(generator.standard_normal, count, one.n, null["d"], ar, ma, False)
-            y += np.sqrt(null.get("noise_var", 0.0) / null["sigma2"]) * generator.standard_normal(
-                y.shape
-            )
-            replicates = Residuals(y + 0.0 * one.y, np.repeat(one.nobs, count), one.x, self.design)
-            replicates.boundary = np.repeat(one.boundary, count)
-            extreme += int((~(self.ratio(replicates)[0]["statistic"] < statistic)).sum())
-            done += count
-            if extreme == _ENOUGH:
-                return extreme / done, done
-        return (extreme + 1) / (done + 1), done
+        return _TYPICAL_REPS * super().seconds(n)
 
     def analyse(self, series: Residuals) -> Fields:
-        fields, null = self.ratio(series)
+        fields, null_fit = self.compare(series)
         statistic = fields["statistic"]
-        fields["pvalue"], fields["reps"] = (
-            np.where(np.isnan(statistic), np.nan, 1.0),
-            np.zeros(len(series)),
-        )
-        for i in np.flatnonzero((statistic > _NEGLIGIBLE) & ~series.flat):
-            own = {name: value[i] for name, value in null.items()}
-            fields["pvalue"][i], fields["reps"][i] = self._bootstrap(
-                series.take(np.array([i])), own, statistic[i]
-            )
-        return fields
+        pvalue = np.where(np.isnan(statistic), np.nan, 1.0)
+        reps = np.zeros(len(series))
+        for i in np.flatnonzero((statistic > _NEGLIGIBLE_STATISTIC) & ~series.flat):
+            one = series.take(np.array([i]))
+            parameters = {name: values[i] for name, values in null_fit.items()}
+            pvalue[i], reps[i] = self._bootstrap(one, parameters, statistic[i])
+        return fields | {"pvalue": pvalue, "reps": reps}
+
+    def _bootstrap(self, one: Residuals, parameters: Fields, statistic: float) -> tuple[float, int]:
+        """The p-value of one series, and the number of replicates that it took.
+
+        Stopping at a set number of exceedances leaves the p-value exact (Besag and Clifford 1991).
+        """
+        # The draws follow from the seed and the signs of the series itself, so they differ among
+        # series but not with a series' place in the panel.
+        fingerprint = zlib.crc32((one.y > 0).tobytes())
+        generator = np.random.default_rng([self.seed, fingerprint])
+        exceedances = 0
+        done = 0
+        while done < self.reps:
+            # A batch of this size cannot run past the point at which to stop.
+            count = min(_ENOUGH_EXCEEDANCES - exceedances, self.reps - done)
+            fields, _ = self.compare(self._replicates(one, parameters, count, generator))
+            # A replicate whose fit failed counts as an exceedance, which is the cautious side.
+            smaller = int((fields["statistic"] < statistic).sum())
+            exceedances += count - smaller
+            done += count
+            if exceedances == _ENOUGH_EXCEEDANCES:
+                return exceedances / done, done
+        return (exceedances + 1) / (done + 1), done
+
+    def _replicates(
+        self, one: Residuals, parameters: Fields, count: int, generator: np.random.Generator
+    ) -> Residuals:
+        """Draws from the null model, with the gaps and the regressors of the series ``one``."""
+        p = self.restricted.p
+        names = coefficient_names(p, self.restricted.q)
+        coefficients = np.array([parameters[name] for name in names])
+        ar = coefficients[:p]
+        ma = coefficients[p:]
+
+        # The statistic does not depend on the scale, so the innovations have unit variance.
+        normal = generator.standard_normal
+        y = simulation.stationary_signal(normal, count, one.n, parameters["d"], ar, ma)
+        noise_ratio = parameters.get("noise_var", 0.0) / parameters["sigma2"]
+        y += np.sqrt(noise_ratio) * normal(y.shape)
+        y[:, np.isnan(one.y[0])] = np.nan
+        replicates = Residuals(y, np.repeat(one.nobs, count), one.x, self.design)
+        replicates.boundary = np.repeat(one.boundary, count)
+        return replicates

@@ -1,4 +1,4 @@
-"""Qu's test against spurious long memory."""
+"""Qu's (2011) test of true long memory, against level shifts or a smooth trend."""
 
 import functools
 import json
@@ -9,47 +9,70 @@ from typing import Any, ClassVar
 import numpy as np
 
 from lrdframe import checks
-from lrdframe.analyses.hypotheses.base import SpectralTest
+from lrdframe.analyses.hypotheses.base import SpectralTest, too_short
 from lrdframe.engine.schema import Fields
 from lrdframe.estimators.design import Residuals
 from lrdframe.estimators.semiparametric import spectrum
 
-
-@functools.cache
-def _qu_table() -> Any:
-    return json.loads((resources.files(__package__) / "qu.json").read_text())
-
-
-def qu_pvalue(statistic: np.ndarray, trim: float) -> np.ndarray:
-    """From the table of ``scripts/qu_limit.py``; past its end, log p falls on with the square."""
-    table = _qu_table()
-    points = np.array(
-        [np.interp(trim, table["trims"], column) for column in np.transpose(table["quantiles"])]
-    )
-    logs = np.log(table["tails"])
-    slope = (logs[-1] - logs[-8]) / (points[-1] ** 2 - points[-8] ** 2)
-    beyond = slope * np.maximum(statistic**2 - points[-1] ** 2, 0)
-    return np.asarray(np.exp(np.interp(statistic**2, points**2, logs, left=0.0) + beyond))
+# The range of trims that ``scripts/qu_limit.py`` tabulates.
+_TRIMS = (0.01, 0.25)
+# The slope of the tail comes from this many of the table's last points. The very last ones rest on
+# few draws, so two neighbours would give a noisy slope.
+_TAIL_POINTS = 8
 
 
 class Qu(SpectralTest):
+    """The largest partial sum of the local Whittle score, without prewhitening.
+
+    With v_j the centred log frequencies, and G the mean of I_j lambda_j^2d at the estimate of d,
+
+        W = max over r >= trim m of |sum_(j <= r) v_j (I_j lambda_j^2d / G - 1)| / sqrt(sum v_j^2).
+    """
+
     null = "the series is stationary long (or short) memory, without level shifts or a smooth trend"
     defaults: ClassVar = {"bandwidth": 0.7, "trim": 0.02}
     own_fields = ("d", "bandwidth")
 
     def configure(self) -> None:
         super().configure()
-        self.trim = checks.number("trim", self.options["trim"], 0.01, 0.25)
+        self.trim = checks.number("trim", self.options["trim"], *_TRIMS)
 
     def analyse(self, series: Residuals) -> Fields:
-        m = self.size(series.n)
+        m = self.frequencies(series.n)
         if not self.whittle.allows(m, series.n):
-            return self.refuse(series)
+            return too_short(series)
         fit = self.whittle.analyse(series)
+
         v = spectrum.log_frequencies(series.n, m)
         v -= v.mean()
-        ratio = series.power(m)[:, :m] * np.exp(2 * fit["d"][:, None] * v)
-        path = np.cumsum(v * (ratio / ratio.mean(axis=1, keepdims=True) - 1), axis=1)
-        statistic = abs(path[:, max(int(self.trim * m), 1) - 1 :]).max(axis=1) / math.sqrt(v @ v)
-        kept = {name: fit[name] for name in ("d", "bandwidth", "status", "_seasonal_period")}
-        return kept | {"statistic": statistic, "pvalue": qu_pvalue(statistic, self.trim)}
+        whitened = series.power(m)[:, :m] * np.exp(2 * fit["d"][:, None] * v)
+        scores = v * (whitened / whitened.mean(axis=1, keepdims=True) - 1)
+        fewest_terms = max(int(self.trim * m), 1)
+        partial_sums = np.cumsum(scores, axis=1)[:, fewest_terms - 1 :]
+        statistic = abs(partial_sums).max(axis=1) / math.sqrt(v @ v)
+
+        fields = {name: fit[name] for name in ("d", "bandwidth", "status", "_seasonal_period")}
+        return fields | {"statistic": statistic, "pvalue": qu_pvalue(statistic, self.trim)}
+
+
+@functools.cache
+def _limit_table() -> Any:
+    """``quantiles[i][j]`` is exceeded with probability ``tails[j]`` at the trim ``trims[i]``."""
+    return json.loads((resources.files(__package__) / "qu.json").read_text())
+
+
+def qu_pvalue(statistic: np.ndarray, trim: float) -> np.ndarray:
+    """The p-value under the limit law, from the table that ``scripts/qu_limit.py`` writes.
+
+    The log tail of a Gaussian process's maximum is nearly linear in the squared statistic. So the
+    table is interpolated on those scales, and continued along a straight line past its end.
+    """
+    table = _limit_table()
+    by_tail = np.transpose(table["quantiles"])
+    squares = np.array([np.interp(trim, table["trims"], quantiles) for quantiles in by_tail]) ** 2
+    log_tails = np.log(table["tails"])
+
+    within = np.interp(statistic**2, squares, log_tails, left=0.0)
+    slope = (log_tails[-1] - log_tails[-_TAIL_POINTS]) / (squares[-1] - squares[-_TAIL_POINTS])
+    beyond = slope * np.maximum(statistic**2 - squares[-1], 0)
+    return np.asarray(np.exp(within + beyond))

@@ -1,0 +1,11 @@
+"""Jobs on a fitted model. Each series brings its packed row of estimates as ``block.extra``.
+
+Whatever method gave the parameters, predictions use the exact ARFIMA model at those parameters,
+and the regression by GLS under that model.
+"""
+
+from lrdframe.analyses.predictions.diagnostics import Diagnostics
+from lrdframe.analyses.predictions.responses import Responses
+from lrdframe.analyses.predictions.smoothing import PREDICTABLE, Forecast, Observed, Smooth
+
+__all__ = ["PREDICTABLE", "Diagnostics", "Forecast", "Observed", "Responses", "Smooth"]

@@ -1,0 +1,83 @@
+"""Tests of a fit's residuals, for autocorrelation and for normality."""
+
+import numpy as np
+import scipy.special
+
+from lrdframe.analyses.autocorrelations import autocorrelations
+from lrdframe.analyses.predictions.base import OnModel
+from lrdframe.analyses.predictions.smoothing import Smoother
+from lrdframe.engine.schema import Block, Fields
+from lrdframe.estimators.parametric import space
+from lrdframe.estimators.parametric.base import Parametric
+
+# By default Ljung-Box uses 20 lags. The chi-squared law needs few lags beside the number of
+# residuals, so a short series gets fewer, but always enough to leave two degrees of freedom.
+_DEFAULT_LAGS = 20
+_RESIDUALS_PER_LAG = 5
+_FEWEST_DEGREES = 2
+
+
+class Diagnostics(OnModel):
+    """Ljung-Box, on the observed pairs, and Jarque-Bera."""
+
+    fields = (
+        "ljung_box",
+        "ljung_box_pvalue",
+        "ljung_box_lags",
+        "jarque_bera",
+        "jarque_bera_pvalue",
+    )
+
+    def __init__(self, model: Parametric, lags: int | None) -> None:
+        super().__init__(model)
+        self.lags = lags
+
+    def compute(self, block: Block) -> Fields:
+        resid = Smoother(self, block).signal().resid
+        count = (~np.isnan(resid)).sum(axis=1)
+        centred = resid - np.nansum(resid, axis=1, keepdims=True) / count[:, None]
+
+        estimated = self._estimated_coefficients(block)
+        if self.lags is None:
+            usual = np.minimum(_DEFAULT_LAGS, count // _RESIDUALS_PER_LAG)
+            lags = np.maximum(usual, estimated + _FEWEST_DEGREES)
+        else:
+            lags = np.full(len(resid), self.lags)
+
+        ljung_box = _ljung_box(centred, count, lags)
+        jarque_bera = _jarque_bera(centred, count)
+        return {
+            "ljung_box": ljung_box,
+            "ljung_box_pvalue": scipy.special.chdtrc(lags - estimated, ljung_box),
+            "ljung_box_lags": lags,
+            "jarque_bera": jarque_bera,
+            "jarque_bera_pvalue": scipy.special.chdtrc(2, jarque_bera),
+        }
+
+    def _estimated_coefficients(self, block: Block) -> np.ndarray:
+        """How many of d, ar and ma were estimated for each series, at its own chosen order."""
+        model = self.model
+        names = ("d", *space.coefficient_names(model.p, model.q))
+        fixed = sum(name in model.fixed for name in names)
+        order = model.read(block.extra, "p") + model.read(block.extra, "q")
+        return np.asarray(1 + np.nan_to_num(order) - fixed)
+
+
+def _ljung_box(centred: np.ndarray, count: np.ndarray, lags: np.ndarray) -> np.ndarray:
+    """Q = (1 + 2 / count) sum_k pairs_k r_k^2, with r_k the mean product over the observed pairs.
+
+    Without gaps this is the usual n (n + 2) sum_k rho_k^2 / (n - k).
+    """
+    rho, pairs = autocorrelations(centred, int(lags.max()))
+    lag = np.arange(1, rho.shape[1])
+    unshrunk = rho[:, 1:] / (1 - lag / centred.shape[1])
+    terms = unshrunk**2 * pairs[:, 1:] * (1 + 2 / count[:, None])
+    total = np.nansum(np.where(lag <= lags[:, None], terms, 0.0), axis=1)
+    return np.where(count > 0, total, np.nan)
+
+
+def _jarque_bera(centred: np.ndarray, count: np.ndarray) -> np.ndarray:
+    second, third, fourth = (np.nansum(centred**power, axis=1) / count for power in (2, 3, 4))
+    squared_skewness = third**2 / second**3
+    excess_kurtosis = fourth / second**2 - 3
+    return np.asarray(count * (squared_skewness / 6 + excess_kurtosis**2 / 24))

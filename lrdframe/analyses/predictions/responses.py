@@ -1,0 +1,55 @@
+"""The impulse responses of a fitted model."""
+
+import numpy as np
+
+from lrdframe.analyses import kernel_parameters
+from lrdframe.analyses.bands import BAND, band, horizons
+from lrdframe.analyses.predictions.base import OnModel
+from lrdframe.engine.schema import Block, Fields
+from lrdframe.estimators.parametric import delta_method
+from lrdframe.estimators.parametric.base import Parametric
+from lrdframe.kernels.arfima import moments
+
+
+class Responses(OnModel):
+    """Responses to a unit innovation at horizons 0 to ``h``, with delta-method intervals."""
+
+    fields = BAND
+    curves = BAND
+
+    def __init__(self, model: Parametric, z: float, h: int, cumulative: bool) -> None:
+        super().__init__(model, z)
+        self.axis = horizons(h)
+        self.size = len(self.axis)
+        self.cumulative = cumulative
+
+    def seconds(self, n: int) -> float:
+        return 1e-8 * n + 1e-7 * self.size
+
+    def compute(self, block: Block) -> Fields:
+        model = self.model
+        values, usable = self.parameters(block)
+        # The responses depend on d, ar and ma alone, and those come first among the parameters.
+        k = 1 + model.p + model.q
+        points = np.column_stack([values[name] for name in model.parameters[:k]])
+        total = len(model.parameters)
+        cov = model.read(block.extra, "_cov").reshape(-1, total, total)[:, :k, :k]
+
+        # A parameter that is fixed, or outside the chosen order, has NaN and adds no variance.
+        slopes = delta_method.jacobian(self._responses, points)
+        se = np.sqrt(((slopes @ np.nan_to_num(cov)) * slopes).sum(axis=2))
+        se[~usable] = np.nan
+        if "d" not in model.fixed:
+            # A free d without a variance means that the covariance could not be estimated.
+            se[np.isnan(cov[:, 0, 0])] = np.nan
+        mean = np.where(usable[:, None], self._responses(points), np.nan)
+        return band(mean, se, self.z)
+
+    def _responses(self, points: np.ndarray) -> np.ndarray:
+        """The responses on the last axis, for (d, ar, ma) on the last axis of ``points``."""
+        theta = kernel_parameters.from_arfima(points.reshape(-1, points.shape[-1]))
+        psi = np.empty((len(theta), self.size))
+        moments.tabulate(theta, self.model.p, self.model.q, True, psi)
+        if self.cumulative:
+            psi = np.cumsum(psi, axis=1)
+        return psi.reshape(*points.shape[:-1], self.size)
