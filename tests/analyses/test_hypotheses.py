@@ -1,10 +1,12 @@
 import numpy as np
 import pytest
+import scipy.stats
 import xarray as xr
 from statsmodels.stats.multitest import multipletests
 
 import lrdframe
 from lrdframe.analyses.hypotheses.qu import qu_pvalue
+from tests import dense
 
 
 def rejected(panel, name, **options):
@@ -23,19 +25,13 @@ def rejected(panel, name, **options):
     ],
 )
 def test_size(name, d, options):
-    assert (
-        0.02 <= rejected(lrdframe.simulate(1000, d, columns=3000, seed=0), name, **options) <= 0.08
-    )
+    panel = lrdframe.simulate(1000, d, columns=3000, seed=0)
+    assert 0.02 <= rejected(panel, name, **options) <= 0.08
 
 
 def test_size_of_the_likelihood_ratio_with_gaps_at_a_unit_root():
-    assert (
-        0.02
-        <= rejected(
-            lrdframe.simulate(1000, 1.0, missing=0.2, columns=1000, seed=1), "memory", null=1
-        )
-        <= 0.08
-    )
+    panel = lrdframe.simulate(1000, 1.0, missing=0.2, columns=1000, seed=1)
+    assert 0.02 <= rejected(panel, "memory", null=1) <= 0.08
 
 
 def test_power():
@@ -68,6 +64,55 @@ def test_lo_statistic():
     )
 
 
+def test_lo_chooses_its_lags_by_andrews_rule():
+    y = lrdframe.simulate(400, 0.0, [0.6], seed=9).to_numpy()
+    z = y - y.mean()
+    rho = z[1:] @ z[:-1] / (z @ z)
+    expected = int((3 * 400 / 2) ** (1 / 3) * (2 * rho / (1 - rho**2)) ** (2 / 3))
+    assert lrdframe.lrd(y).test("lo")["lags"] == expected
+
+
+def test_aggregation_is_the_wald_test_on_nested_regressions():
+    y = lrdframe.simulate(803, 0.3, seed=10).to_numpy()
+    estimates = []
+    variances = []
+    for level in (1, 2, 8):
+        sums = y[:800].reshape(-1, level).sum(axis=1)
+        angle, power = dense.periodogram(sums, int(len(sums) ** 0.65))
+        x = -2 * np.log(angle)
+        estimates.append(np.polyfit(x, np.log(power), 1)[0])
+        variances.append(np.pi**2 / 6 / (len(x) * x.var()))
+    # The covariance of two nested estimates is the variance of the more precise one.
+    cov = np.minimum.outer(variances, variances)
+    contrasts = np.array([[-1, 1, 0], [-1, 0, 1]])
+    gaps = contrasts @ estimates
+    wald = gaps @ np.linalg.solve(contrasts @ cov @ contrasts.T, gaps)
+
+    result = lrdframe.lrd(y).test("aggregation", levels=[8, 1, 2])
+    assert result["statistic"] == pytest.approx(wald)
+    assert result["pvalue"] == pytest.approx(scipy.stats.chi2(2).sf(wald))
+    assert result["d"] == pytest.approx(estimates[0])
+
+
+def test_split_compares_the_local_whittle_estimates_of_its_blocks():
+    y = lrdframe.simulate(902, 0.3, seed=11).to_numpy()
+    d = lrdframe.estimate(y[:900].reshape(3, 300).T, "lw", bandwidth=30)["d"]
+    result = lrdframe.lrd(y).test("split", blocks=3, bandwidth=91)
+    assert result["d"] == pytest.approx(d.mean(), abs=1e-6)
+    assert result["bandwidth"] == 90
+    assert result["pvalue"] == pytest.approx(scipy.stats.chi2(2).sf(result["statistic"]))
+
+
+def test_memory_is_twice_the_gain_in_log_likelihood():
+    y = lrdframe.simulate(300, 0.3, [0.4], missing=0.1, seed=12)
+    model = {"order": (1, 0), "trend": "ct"}
+    free = y.lrd.estimate("kalman", **model)
+    held = y.lrd.estimate("kalman", fixed={"d": 0.1}, **model)
+    result = y.lrd.test("memory", null=0.1, **model)
+    assert result["statistic"] == pytest.approx(2 * (free["loglik"] - held["loglik"]))
+    assert result.attrs["null"] == "d = 0.1"
+
+
 def test_shifts_explain_apparent_memory():
     y = lrdframe.simulate(400, 0.0, missing=0.05, seed=6) + np.repeat([0, 4, 1, 5], 100)
     assert y.lrd.test("memory")["pvalue"] < 1e-6
@@ -81,9 +126,8 @@ def test_bootstrap_does_not_depend_on_chunks_or_threads():
     panel = lrdframe.simulate(200, 0.3, columns=12, seed=7)
     options = {"reps": 19, "lags": 6, "errors": "ignore"}
     together = panel.lrd.test("shifts", n_jobs=2, **options)["pvalue"]
-    chunked = (
-        xr.DataArray(panel.to_numpy(), dims=("time", "x")).chunk(x=5).lrd.test("shifts", **options)
-    )
+    lazy = xr.DataArray(panel.to_numpy(), dims=("time", "x")).chunk(x=5)
+    chunked = lazy.lrd.test("shifts", **options)
     np.testing.assert_array_equal(chunked["pvalue"], together)
     assert (together > 0.05).mean() > 0.7
 

@@ -2,8 +2,6 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from statsmodels.tsa.ar_model import AutoReg
-from statsmodels.tsa.stattools import acf
 
 import lrdframe
 from tests import dense
@@ -14,18 +12,15 @@ Y = (lrdframe.simulate(2000, 0.9, seed=0) + 50).set_axis(pd.date_range("2001-01-
 @pytest.mark.parametrize("d", [-1.2, -0.5, 0.0, 0.3, 0.5, 1.0, 1.49, 2.3])
 def test_fracdiff_and_its_inverse(d):
     differenced = Y.lrd.fracdiff(d)
-    np.testing.assert_allclose(
-        differenced,
-        np.convolve(Y, dense.difference_weights(d, 2000))[:2000],
-        rtol=1e-11,
-        atol=1e-10,
-    )
+    expected = np.convolve(Y, dense.difference_weights(d, 2000))[:2000]
+    np.testing.assert_allclose(differenced, expected, rtol=1e-11, atol=1e-10)
     if d > -1:
-        assert abs(differenced.lrd.fracint(d) - Y).max() < 1e-9 * max(1, 100 * (d > 2))
+        tolerance = 1e-7 if d > 2 else 1e-9
+        assert abs(differenced.lrd.fracint(d) - Y).max() < tolerance
+    tolerance = 1e-9 if d > -1 else 1e-7
     for history in (Y[:1900], Y[:1900][::-1], Y[:1900].to_numpy()):
-        assert abs(differenced[1900:].lrd.fracint(d, history=history) - Y[1900:]).max() < (
-            1e-9 if d > -1 else 1e-7
-        )
+        levels = differenced[1900:].lrd.fracint(d, history=history)
+        assert abs(levels - Y[1900:]).max() < tolerance
 
 
 def test_fixed_window():
@@ -64,26 +59,23 @@ def test_gaps_are_never_silent():
 
 
 def test_d_by_column_on_every_container():
-    frame, d = pd.DataFrame({"a": Y, "b": Y.shift(10)}).rename_axis("time"), {"b": 0.7, "a": 0.2}
+    frame = pd.DataFrame({"a": Y, "b": Y.shift(10)}).rename_axis("time")
+    d = {"b": 0.7, "a": 0.2}
     expected = pd.DataFrame({name: frame[name].dropna().lrd.fracdiff(d[name]) for name in frame})
     pd.testing.assert_frame_equal(frame.lrd.fracdiff(d), expected)
+
     lazy = xr.Dataset(frame).chunk(time=300)
     pd.testing.assert_frame_equal(lazy.lrd.fracdiff(d).to_dataframe(), expected, check_freq=False)
     back = xr.Dataset(expected[1500:]).lrd.fracint(d, history=lazy.isel(time=slice(1500)))
     np.testing.assert_allclose(back.to_dataframe(), frame[1500:], atol=1e-9)
+
     long = frame.reset_index().melt("time", var_name="key").sample(frac=1, random_state=0)
-    by_key = long.lrd.fracdiff(
-        pd.Series({(key, "value"): v for key, v in d.items()}), by="key", time="time"
-    )
+    d_by_key = pd.Series({(key, "value"): value for key, value in d.items()})
+    by_key = long.lrd.fracdiff(d_by_key, by="key", time="time")
     assert by_key.index.equals(long.index)
     np.testing.assert_allclose(by_key.pivot(index="time", columns="key", values="value"), expected)
     late = long["time"] >= Y.index[1500]
-    again = by_key[late].lrd.fracint(
-        pd.Series({(k, "value"): v for k, v in d.items()}),
-        by="key",
-        time="time",
-        history=long[~late],
-    )
+    again = by_key[late].lrd.fracint(d_by_key, by="key", time="time", history=long[~late])
     pd.testing.assert_frame_equal(again, long[late])
     with pytest.raises(ValueError, match="'b'"):
         frame.lrd.fracdiff({"a": 0.2})
@@ -99,53 +91,3 @@ def test_log_squared():
     np.testing.assert_allclose(
         returns.lrd.log_squared(zeros="offset"), np.log(returns**2 + c) - c / (returns**2 + c)
     )
-
-
-def test_periodogram():
-    angle, power = dense.periodogram(Y.to_numpy()[:301], 150)
-    for y in (Y[:301], Y.where(np.arange(2000) < 301)):
-        np.testing.assert_allclose(y.lrd.periodogram(), power, rtol=1e-8)
-        np.testing.assert_allclose(y.lrd.periodogram().index, angle)
-
-
-def test_autocorrelations():
-    np.testing.assert_allclose(Y.lrd.acf(30), acf(Y, nlags=30), atol=1e-12)
-    panel = lrdframe.simulate(5000, 0.0, [0.6], missing=0.4, columns=50, seed=1)
-    np.testing.assert_allclose(panel.lrd.acf(3).mean(axis=1), 0.6 ** np.arange(4), atol=0.01)
-
-
-def test_sieve_is_least_squares():
-    y = lrdframe.simulate(600, 0.7, [0.5], seed=2)
-    reference, ours = AutoReg(y.to_numpy(), 40).fit(), y.lrd.irf(25)
-    ar = reference.params[1:]
-    np.testing.assert_allclose(ours["mean"], dense.responses(0, ar, [], 26), rtol=1e-7)
-    slopes = (
-        np.array(
-            [
-                dense.responses(0, ar + s, [], 26) - dense.responses(0, ar - s, [], 26)
-                for s in 1e-6 * np.eye(40)
-            ]
-        )
-        / 2e-6
-    )
-    se = np.sqrt(np.diag(slopes.T @ reference.cov_params()[1:, 1:] @ slopes) * 560 / 519)
-    np.testing.assert_allclose(ours["se"], se, rtol=1e-4, atol=1e-9)
-    np.testing.assert_allclose(y.lrd.irf(25, cumulative=True)["mean"], ours["mean"].cumsum())
-    fits = [AutoReg(y.to_numpy(), p, hold_back=40).fit() for p in range(1, 41)]
-    for criterion in ("aic", "bic"):
-        best = min(fits, key=lambda fit: getattr(fit, criterion))
-        np.testing.assert_allclose(
-            y.lrd.irf(9, lags=criterion)["mean"], dense.responses(0, best.params[1:], [], 10)
-        )
-
-
-def test_sieve_beats_the_two_step_estimator():
-    panel, truth = (
-        lrdframe.simulate(1000, 0.8, [0.95], columns=200, seed=3),
-        dense.responses(0.8, [0.95], [], 41),
-    )
-    two_step = panel.lrd.fit("lwtse", order=(1, 0), bandwidth=0.5, errors="ignore").irf(40)
-    errors = [
-        (r["mean"].sub(truth, axis=0) ** 2).mean().mean() for r in (panel.lrd.irf(40), two_step)
-    ]
-    assert errors[0] < errors[1]

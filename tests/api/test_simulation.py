@@ -1,9 +1,10 @@
 import numpy as np
+import pandas as pd
 import pytest
 import scipy.stats
 
 import lrdframe
-from lrdframe.analyses import simulation
+from lrdframe.analyses import kernel_parameters, simulation
 from lrdframe.kernels.arfima import moments
 from tests import dense
 
@@ -16,9 +17,8 @@ def test_draws_have_exactly_the_model_covariance(d, ar, ma):
 
     factor = simulation.stationary_signal(impulses, 400, 30, d, np.array(ar), np.array(ma))
     steps = np.diff(factor, prepend=0) if d > 0.5 else factor
-    np.testing.assert_allclose(
-        steps.T @ steps, dense.covariance(30, d - (d > 0.5), ar, ma), atol=1e-9
-    )
+    d_of_steps = d - 1 if d > 0.5 else d
+    np.testing.assert_allclose(steps.T @ steps, dense.covariance(30, d_of_steps, ar, ma), atol=1e-9)
     from_zero = simulation.signal_from_zero(impulses, 1, 30, d, np.array(ar), np.array(ma))
     np.testing.assert_allclose(from_zero[0], dense.responses(d, ar, ma, 30), atol=1e-12)
 
@@ -26,9 +26,8 @@ def test_draws_have_exactly_the_model_covariance(d, ar, ma):
 def test_options():
     clean = lrdframe.simulate(20_000, 0.0, seed=0)
     assert clean.equals(lrdframe.simulate(20_000, 0.0, columns=3, seed=0)[0].rename(None))
-    assert (lrdframe.simulate(20_000, 0.0, noise_var=4, seed=0) - clean).var() == pytest.approx(
-        4, rel=0.05
-    )
+    noise = lrdframe.simulate(20_000, 0.0, noise_var=4, seed=0) - clean
+    assert noise.var() == pytest.approx(4, rel=0.05)
     gappy = lrdframe.simulate(20_000, 0.0, missing=0.3, seed=0)
     assert gappy.count() == 14_000
     assert gappy.iloc[[0, -1]].notna().all()
@@ -36,6 +35,19 @@ def test_options():
     assert ((abs(jumps) > 1e-9).mean(), jumps.var()) == pytest.approx((0.1, 0.9), rel=0.12)
     heavy = lrdframe.simulate(20_000, 0.0, dof=5, sigma2=4, seed=0)
     assert scipy.stats.kstest(heavy, scipy.stats.t(5, scale=2 * np.sqrt(0.6)).cdf).pvalue > 0.001
+
+
+def test_columns_decide_the_type():
+    assert isinstance(lrdframe.simulate(5, 0.2, seed=0), pd.Series)
+    assert lrdframe.simulate(5, 0.2, columns=1, seed=0).shape == (5, 1)
+    assert list(lrdframe.simulate(5, 0.2, columns=["a", "b"], seed=0)) == ["a", "b"]
+
+
+@pytest.mark.parametrize("n", [1, 2, 3])
+def test_the_ends_of_a_very_short_series_are_never_missing(n):
+    y = lrdframe.simulate(n, 0.2, missing=1, seed=0)
+    assert y.iloc[[0, -1]].notna().all()
+    assert y.iloc[1:-1].isna().all()
 
 
 @pytest.mark.parametrize(
@@ -55,8 +67,9 @@ def test_bad_arguments(call, message):
 
 
 def test_compiled_autocovariances():
-    theta, out = np.zeros((11, 9)), np.empty((11, 50))
-    theta[:, 0], theta[:, 6:] = np.linspace(-0.9, 0.45, 11), (1.8, -0.81, 0.3)
+    points = [[d, 1.8, -0.81, 0.3] for d in np.linspace(-0.9, 0.45, 11)]
+    theta = kernel_parameters.from_arfima(np.array(points))
+    out = np.empty((11, 50))
     moments.tabulate(theta, 2, 1, False, out)
     np.testing.assert_allclose(
         out, [lrdframe.acvf(d, 49, [1.8, -0.81], [0.3]) for d in theta[:, 0]], rtol=1e-7
@@ -68,7 +81,11 @@ def test_datasets():
         name: lrdframe.datasets.load(name).shape for name in lrdframe.datasets.available().index
     }
     assert shapes == {
-        "nile_flow": (100,), "co2_weekly": (2284,), "us_macro": (203, 12), "us_core_cpi": (743,),
-        "us_core_inflation": (564,), "nyc_weather": (26115, 9),
-    }  # fmt: skip
+        "nile_flow": (100,),
+        "co2_weekly": (2284,),
+        "us_macro": (203, 12),
+        "us_core_cpi": (743,),
+        "us_core_inflation": (564,),
+        "nyc_weather": (26115, 9),
+    }
     assert "Keeling" in lrdframe.datasets.load("co2_weekly").attrs["credit"]

@@ -69,9 +69,8 @@ def test_polynomial_bandwidth_is_near_the_best_in_a_simulation():
     ],
 )
 def test_standard_errors_for_fractional_noise(method, d, published):
-    assert [
-        round(lrdframe.asymptotic_se(method, n, d=d)["d"], 4) for n in (100, 250, 500)
-    ] == published
+    ours = [lrdframe.asymptotic_se(method, n, d=d)["d"] for n in (100, 250, 500)]
+    assert np.round(ours, 4).tolist() == published
 
 
 # Their Table 3: d and theta at each n.
@@ -106,6 +105,5 @@ def test_every_option_is_visible_to_type_checkers():
 
     used = {name for method in registry.METHODS for name in method.options}
     assert used <= set(lrdframe.options.EstimateOptions.__annotations__)
-    assert {name for test in catalogue.TESTS.values() for name in test.defaults} <= set(
-        lrdframe.options.TestOptions.__annotations__
-    )
+    used_by_tests = {name for test in catalogue.TESTS.values() for name in test.defaults}
+    assert used_by_tests <= set(lrdframe.options.TestOptions.__annotations__)
