@@ -8,7 +8,6 @@ It writes about 4.5 GB to a temporary folder.
 import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any
 
 import dask.array
 import numpy as np
@@ -18,40 +17,53 @@ from distributed import Client, LocalCluster
 
 import lrdframe  # noqa: F401
 
+WORKERS = {"n_workers": 2, "threads_per_worker": 1, "memory_limit": "1GB"}
+SECONDS_BETWEEN_SAMPLES = 0.05
+
 
 def write_store(path: str, shape: tuple[int, int, int], steps: int, missing: float) -> None:
+    """White noise on (time, lat, lon), in chunks of ``steps`` whole maps."""
     generator = dask.array.random.default_rng(0)
     values = generator.standard_normal(shape, chunks=(steps, -1, -1))
     if missing:
-        values = dask.array.where(
-            generator.random(shape, chunks=values.chunks) < missing, np.nan, values
-        )
+        lost = generator.random(shape, chunks=values.chunks) < missing
+        values = dask.array.where(lost, np.nan, values)
     array = xr.DataArray(values, dims=("time", "lat", "lon"), name="v")
     array.to_zarr(path, consolidated=False, encoding={"v": {"compressors": None}})
 
 
+def compute_and_watch(lazy: xr.Dataset, workers: list[psutil.Process]) -> tuple[xr.Dataset, int]:
+    """The computed result, and the most bytes that any one worker held meanwhile."""
+    peak = 0
+    with ThreadPoolExecutor(1) as pool:
+        running = pool.submit(lazy.compute)
+        while not running.done():
+            for worker in workers:
+                if worker.is_running():
+                    peak = max(peak, worker.memory_info().rss)
+            time.sleep(SECONDS_BETWEEN_SAMPLES)
+    return running.result(), peak
+
+
 def measure(path: str, method: str) -> None:
-    options: dict[str, Any] = {"n_workers": 2, "threads_per_worker": 1, "memory_limit": "1GB"}
     with (
-        LocalCluster(host="127.0.0.1", dashboard_address=None, **options) as cluster,
+        LocalCluster(host="127.0.0.1", dashboard_address=None, **WORKERS) as cluster,
         Client(cluster) as client,
     ):
         array = xr.open_zarr(path, consolidated=False)["v"]
-        before = set(client.scheduler_info()["workers"])
+        addresses = set(client.scheduler_info()["workers"])
         workers = [psutil.Process(worker.pid) for worker in cluster.workers.values()]
-        start, peak = time.perf_counter(), 0
-        with ThreadPoolExecutor(1) as pool:
-            running = pool.submit(array.lrd.estimate(method).compute)
-            while not running.done():
-                peak = max(peak, *(w.memory_info().rss if w.is_running() else 0 for w in workers))
-                time.sleep(0.05)
-        result, seconds = running.result(), time.perf_counter() - start
-        restarted = len(before - set(client.scheduler_info()["workers"]))
+        start = time.perf_counter()
+        result, peak = compute_and_watch(array.lrd.estimate(method), workers)
+        seconds = time.perf_counter() - start
+        restarted = len(addresses - set(client.scheduler_info()["workers"]))
+
+    share_ok = float((result["status"] == 0).mean())
+    mean_d = float(result["d"].mean())
     print(
-        f"{method} on {array.shape}, {array.nbytes / 1e9:.2f} GB: {seconds:.0f} s, peak "
-        f"{peak / 1e6:.0f} MB a "
-        f"worker, {restarted} restarted, {float((result['status'] == 0).mean()):.1%} ok, "
-        f"mean d {float(result['d'].mean()):.4f}"
+        f"{method} on {array.shape}, {array.nbytes / 1e9:.2f} GB: {seconds:.0f} s, "
+        f"peak {peak / 1e6:.0f} MB a worker, {restarted} restarted, "
+        f"{share_ok:.1%} ok, mean d {mean_d:.4f}"
     )
 
 

@@ -3,44 +3,46 @@
 import shutil
 import subprocess
 import tempfile
-import time
 import warnings
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import scipy.fft
 from statsmodels.tsa.statespace.mlemodel import MLEModel
+from workloads import best_of
 
-
-def best_of(repeats: int, work: Callable[[], Any]) -> float:
-    """The shortest of several timings, after one run to warm up."""
-    work()
-    times = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - start)
-    return min(times)
+# The length of the autoregression in the statsmodels baseline.
+LAGS = 30
 
 
 def pyelw(name: str, panel: pd.DataFrame, count: int) -> float:
+    """The pyelw class of this name, at lrdframe's default bandwidth."""
     import pyelw as peer
 
-    columns, m = panel.to_numpy().T[:count].copy(), int(len(panel) ** 0.65)
-    return best_of(3, lambda: [getattr(peer, name)().fit(y, m=m) for y in columns]) / len(columns)
+    estimator = getattr(peer, name)
+    columns = panel.to_numpy().T[:count].copy()
+    m = int(len(panel) ** 0.65)
+    return best_of(3, lambda: [estimator().fit(y, m=m) for y in columns]) / len(columns)
+
+
+def rfft(panel: pd.DataFrame) -> float:
+    """The Fourier transform alone, which no periodogram method can avoid."""
+    rows = panel.to_numpy().T.copy()
+    return best_of(7, lambda: scipy.fft.rfft(rows)) / len(rows)
 
 
 class TruncatedNoise(MLEModel):
-    """Fractional noise as an AR(30) with a stationary start."""
+    """Fractional noise in (d, sigma2), as a long autoregression with a stationary start."""
 
     start_params = np.array([0.2, 1.0])
 
     def __init__(self, y: np.ndarray) -> None:
-        super().__init__(y, k_states=30, k_posdef=1, initialization="stationary")
-        self["design", 0, 0] = self["selection", 0, 0] = 1.0
-        self["transition"] = np.eye(30, k=-1)
+        super().__init__(y, k_states=LAGS, k_posdef=1, initialization="stationary")
+        self["design", 0, 0] = 1.0
+        self["selection", 0, 0] = 1.0
+        self["transition"] = np.eye(LAGS, k=-1)
 
     def transform_params(self, free: np.ndarray) -> np.ndarray:
         return np.array([0.5 * np.tanh(free[0]), np.exp(free[1])])
@@ -50,12 +52,13 @@ class TruncatedNoise(MLEModel):
 
     def update(self, params: np.ndarray, **options: Any) -> None:
         d, sigma2 = super().update(params, **options)
-        lags = np.arange(1, 31)
+        lags = np.arange(1, LAGS + 1)
         self["transition", 0, :] = -np.cumprod((lags - 1 - d) / lags)
         self["state_cov", 0, 0] = sigma2
 
 
 def statsmodels(panel: pd.DataFrame, count: int = 6) -> float:
+    """Maximum likelihood for ``TruncatedNoise`` by statsmodels' Kalman filter."""
     columns = (panel - panel.mean()).to_numpy().T[:count]
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
@@ -66,14 +69,14 @@ def fracdiff(panel: pd.DataFrame, order: int, count: int = 300) -> float:
     """R's fracdiff, or NaN where R or the package is not installed."""
     if not shutil.which("Rscript"):
         return np.nan
+    script = f"""
+        y <- as.matrix(read.csv("y.csv"))
+        fit <- function(j) suppressWarnings(fracdiff::fracdiff(y[, j], nar={order}, nma={order}))
+        cat(min(replicate(4, system.time(for (j in 1:{count}) fit(j))[["elapsed"]])))
+    """
     with tempfile.TemporaryDirectory() as folder:
         panel.iloc[:, :count].to_csv(Path(folder) / "y.csv", index=False)
-        script = (
-            f'y <- as.matrix(read.csv("y.csv")); '
-            f"cat(min(replicate(4, system.time(for (j in 1:{count}) "
-            f"suppressWarnings(fracdiff::fracdiff(y[, j], nar={order}, nma={order})))[[3]])))"
-        )
-        done = subprocess.run(
-            ["Rscript", "-e", script], cwd=folder, capture_output=True, text=True, check=False
-        )
+        (Path(folder) / "time.R").write_text(script)
+        command = ["Rscript", "time.R"]
+        done = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
     return np.nan if done.returncode else float(done.stdout) / count
