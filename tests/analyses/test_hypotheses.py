@@ -5,7 +5,10 @@ import xarray as xr
 from statsmodels.stats.multitest import multipletests
 
 import lrdframe
+from lrdframe.analyses.autocorrelations import autocorrelations
+from lrdframe.analyses.hypotheses import catalogue
 from lrdframe.analyses.hypotheses.qu import qu_pvalue
+from lrdframe.engine.schema import Block
 from tests import dense
 
 
@@ -53,6 +56,14 @@ def test_critical_values_of_qu(trim, points):
     np.testing.assert_allclose(
         qu_pvalue(np.array(points), trim), [0.1, 0.05, 0.025, 0.01], rtol=0.15
     )
+
+
+def test_pvalues_of_qu_fall_on_smoothly_past_the_end_of_the_table():
+    statistic = np.linspace(1.2, 4, 29)
+    log_p = np.log(qu_pvalue(statistic, 0.02))
+    slopes = np.diff(log_p) / np.diff(statistic**2)
+    assert log_p[-1] < np.log(1e-9)
+    np.testing.assert_allclose(slopes, slopes[0], rtol=0.25)
 
 
 def test_lo_statistic():
@@ -120,6 +131,22 @@ def test_shifts_explain_apparent_memory():
     r = y.lrd.test("shifts", reps=39, lags=8)
     assert (r["pvalue"], r["reps"]) == (1 / 40, 39)
     assert "without level shifts" in r.attrs["null"]
+
+
+def test_bootstrap_replicates_have_the_null_model_and_the_gaps_of_the_data():
+    y = lrdframe.simulate(2000, 0.0, missing=0.1, seed=13).to_numpy()[None].copy()
+    gaps = np.isnan(y)
+    job = catalogue.build("shifts", {"order": (1, 1), "noise": True, "trend": "n"}, ())
+    zero = np.zeros(1, dtype=np.int64)
+    block = Block(y, (~gaps).sum(axis=1), np.empty((1, 0, 2000)), zero, np.empty((1, 0)), zero)
+    null = {"d": 0.2, "ar1": 0.5, "ma1": -0.2, "sigma2": 2.0, "noise_var": 8.0}
+    replicates = job._replicates(job.design.remove(block), null, 200, np.random.default_rng(0))
+
+    assert (np.isnan(replicates.y) == gaps).all()
+    gamma = lrdframe.acvf(0.2, 3, [0.5], [-0.2], sigma2=2.0)
+    gamma[0] += 8.0
+    rho, _ = autocorrelations(replicates.y, 3)
+    np.testing.assert_allclose(rho.mean(axis=0), gamma / gamma[0], atol=0.01)
 
 
 def test_bootstrap_does_not_depend_on_chunks_or_threads():
