@@ -7,38 +7,62 @@ import numpy as np
 from lrdframe.estimators.design import Residuals
 from lrdframe.kernels.spectral.whittle import Bands
 
+# A band holds at most a fifth as many frequencies as lie below it, so that a power law changes
+# little across it. It also holds at most a twentieth of them all, so that ARMA peaks still show.
+_GROWTH_DIVISOR = 5
+_WIDEST_DIVISOR = 20
+# Whether a series wanders is judged from the lowest n^0.6 frequencies, where the short-run terms
+# matter little, but from no fewer than four.
+_PILOT_EXPONENT = 0.6
+_FEWEST_PILOT_FREQUENCIES = 4
+# This keeps the log of a band's power finite.
+_TINY_POWER = 1e-30
+# The log of the mean of k exponential variables is too low by 0.58 for k = 1, and by 0.5 / k for
+# large k. This over k serves for all.
+_LOG_BIAS = 0.55
+
 
 def _bands(angle: np.ndarray, count: np.ndarray) -> Bands:
-    return Bands(
-        2 * np.log(2 * np.sin(angle / 2)), np.cos(angle), np.sin(angle), count.astype(float)
-    )
+    log_s = 2 * np.log(2 * np.sin(angle / 2))
+    return Bands(log_s, np.cos(angle), np.sin(angle), count.astype(float))
 
 
 def single_bands(n: int) -> Bands:
+    """A band for each Fourier frequency strictly between 0 and pi."""
     angle = 2 * np.pi / n * np.arange(1, (n + 1) // 2)
     return _bands(angle, np.ones(len(angle)))
 
 
 @functools.lru_cache(maxsize=256)
-def _edges(n: int) -> tuple[np.ndarray, Bands]:
-    """Bands that widen by a fifth each, up to a twentieth of all frequencies."""
-    m, edges = (n - 1) // 2, [0]
+def _widening_bands(n: int) -> tuple[np.ndarray, Bands]:
+    """The index of the first ordinate in each band, and the bands."""
+    m = (n - 1) // 2
+    edges = [0]
     while edges[-1] < m:
-        edges.append(min(m, edges[-1] + max(1, min(edges[-1] // 5, m // 20))))
-    first, count = np.array(edges[:-1]), np.diff(edges)
-    return first, _bands(2 * np.pi / n * (first + (count + 1) / 2), count)
+        width = min(edges[-1] // _GROWTH_DIVISOR, m // _WIDEST_DIVISOR)
+        edges.append(min(m, edges[-1] + max(1, width)))
+    first = np.array(edges[:-1])
+    count = np.diff(edges)
+    middle = first + (count + 1) / 2
+    return first, _bands(2 * np.pi / n * middle, count)
+
+
+def _wanders(power: np.ndarray, n: int) -> np.ndarray:
+    """Whether the log-periodogram regression gives d > 1/2, which is a slope below -1."""
+    m = min(power.shape[1], max(_FEWEST_PILOT_FREQUENCIES, int(n**_PILOT_EXPONENT)))
+    log_j = np.log(np.arange(1, m + 1))
+    x = log_j - log_j.mean()
+    return np.asarray(-(np.log(power[:, :m]) * x).sum(axis=1) > x @ x)
 
 
 def ordinates(series: Residuals, m: int) -> np.ndarray:
     """The periodogram, or where the series wanders that of its differences, recoloured.
 
     The step from a wandering series' last value back to its first leaks into every frequency. The
-    differences are free of it.
+    differences are free of it. The result is series x m, and must not be written to.
     """
     power = series.power(m)[:, :m]
-    j = np.arange(1, min(m, max(4, int(series.n**0.6))) + 1)
-    x = np.log(j) - np.log(j).mean()
-    wanders = -(np.log(power[:, : len(j)]) * x).sum(axis=1) > x @ x
+    wanders = _wanders(power, series.n)
     if wanders.any():
         power = power.copy()
         step = (series.y[wanders, -1] - series.y[wanders, 0])[:, None]
@@ -48,13 +72,15 @@ def ordinates(series: Residuals, m: int) -> np.ndarray:
 
 
 def banded(series: Residuals) -> tuple[Bands, np.ndarray]:
-    first, bands = _edges(series.n)
-    power = np.add.reduceat(ordinates(series, (series.n - 1) // 2), first, axis=1) / bands.count
-    return bands, power + 1e-30
+    """Bands that widen with the frequency, and the mean ordinate in each as series x band."""
+    first, bands = _widening_bands(series.n)
+    power = ordinates(series, (series.n - 1) // 2)
+    means = np.add.reduceat(power, first, axis=1) / bands.count
+    return bands, means + _TINY_POWER
 
 
 def slope(bands: Bands, power: np.ndarray) -> np.ndarray:
-    """d as if the series were fractional noise."""
+    """d as if the series were fractional noise, by weighted regression of the bands' log power."""
     x = bands.count * (bands.log_s - np.average(bands.log_s, weights=bands.count))
-    logs = np.log(power) + 0.55 / bands.count  # less the bias of the log of a mean
+    logs = np.log(power) + _LOG_BIAS / bands.count
     return np.asarray(-(logs * x).sum(axis=1) / (x @ bands.log_s))

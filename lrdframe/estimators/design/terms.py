@@ -1,0 +1,80 @@
+"""The regression terms of a model: groups of regressors, side by side."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from lrdframe.engine.schema import Block
+from lrdframe.errors import DataError
+from lrdframe.estimators.design.groups import Exog, Group, Harmonics, Trend
+from lrdframe.estimators.design.residuals import Residuals
+
+
+class Design:
+    """Trend terms, seasonal harmonics, then exog. Time is 1 at a series' first value.
+
+    ``size`` counts the terms. ``names`` are those whose coefficients are reported, and ``named``
+    their places among all the terms. Another kind of regressor is one more ``Group`` in the list.
+    """
+
+    def __init__(self, options: Mapping[str, Any], exog: tuple[str, ...]) -> None:
+        trend = Trend(options["trend"])
+        harmonics = Harmonics(options["season"], options["harmonics"])
+        self.trend = trend.names
+        self.constant = bool(trend.names)
+        self.cycles = harmonics.cycles
+        self.exog = exog
+
+        self.groups: list[Group] = []
+        self.size = 0
+        self.names: tuple[str, ...] = ()
+        self.named: list[int] = []
+        # The kernels expect the constant first. Of two collinear terms the later one is dropped, so
+        # the user's columns come last.
+        for group in (trend, harmonics, Exog(exog)):
+            if group.size:
+                self._append(group)
+
+    def _append(self, group: Group) -> None:
+        self.groups.append(group)
+        self.names += group.names
+        self.named += range(self.size, self.size + len(group.names))
+        self.size += group.size
+
+    def matrix(self, exog: np.ndarray, kept: np.ndarray | None = None) -> np.ndarray:
+        """Series (or 1) x terms x time, at all steps or at each series' ``kept`` ones."""
+        time = np.arange(1.0, exog.shape[2] + 1)
+        parts = [group.columns(time, exog) for group in self.groups]
+        count = max(map(len, [exog, *parts]))
+        x = np.empty((count, self.size, len(time)))
+        start = 0
+        for part in parts:
+            stop = start + part.shape[1]
+            x[:, start:stop] = part
+            start = stop
+        if kept is None:
+            return x
+        return np.ascontiguousarray(np.take_along_axis(x, kept[:, None], axis=2))
+
+    def check(self, exog: np.ndarray) -> None:
+        """Refuse an exog column that the other terms already span. ``exog`` is columns x time."""
+        if not len(exog):
+            return
+        seen = np.isfinite(exog).all(axis=0)
+        if seen.sum() <= self.size:
+            return
+        # Only the gaps of this series matter, since they decide where the terms are compared.
+        y = np.where(seen, 1.0, np.nan)[None]
+        series = Residuals(y, seen.sum(keepdims=True), self.matrix(exog[None]), self)
+        for name, dropped in zip(self.exog, series.dropped[0, -len(exog) :], strict=True):
+            if dropped:
+                raise DataError(
+                    f"The exog column {name!r} is collinear with the constant, trend, season or "
+                    "the columns before it. Leave it out."
+                )
+
+    def remove(self, block: Block) -> Residuals:
+        """The block's series less their least-squares fit. This overwrites ``block.y``."""
+        x = self.matrix(block.exog, block.kept)
+        return Residuals(block.y, block.nobs, x, self, block.boundary)
