@@ -1,0 +1,123 @@
+"""The candidate models of the average, and their priors.
+
+A candidate is an ARFIMA(p, d, q), with or without added noise. The priors are uniform for d and for
+the noise's share of the variance. A partial autocorrelation r has the density 3/4 (1 - r^2),
+because a unit root belongs to d. Each parameter beside d halves a model's probability.
+
+The sampler's coordinates are d, then atanh(r) for the p AR and the q MA partial autocorrelations,
+then the log of the noise variance over sigma2. All but d range over the whole line.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from lrdframe.kernels.arfima import ARMA, NOISE, from_partials
+from lrdframe.kernels.jit import Floats, Ints, leaf
+from lrdframe.kernels.simd import lanes
+from lrdframe.kernels.simd.lanes import LaneArray, Lanes
+
+# The columns of a table of models.
+AR_ORDER, MA_ORDER, HAS_NOISE = range(3)
+
+# Every size in the sampler follows from this table, so another candidate is one more row.
+MODELS = np.array(
+    [
+        (0, 0, 0),
+        (1, 0, 0),
+        (2, 0, 0),
+        (0, 1, 0),
+        (1, 1, 0),
+        (2, 1, 0),
+        (0, 0, 1),
+        (1, 0, 1),
+        (2, 0, 1),
+        (0, 1, 1),
+        (1, 1, 1),
+        (2, 1, 1),
+    ]
+)
+
+# The factor on a model's prior probability for each parameter beside d.
+_PARSIMONY = 0.5
+# The log prior of a d out of bounds. It is finite, so that a round in which every draw is out of
+# bounds still has weights.
+_OUT_OF_BOUNDS = -1e6
+# The likelihood sees log odds no larger than this, which keeps the roots off the unit circle. The
+# prior has a mass of about 1e-5 or less beyond it.
+_LARGEST_LOG_ODDS = 12.0
+
+
+class Candidates(NamedTuple):
+    """A table of models, as the kernels take it.
+
+    All models share the parameter vector of an ARFIMA(max_p, d, max_q) plus noise, with zeros for
+    the terms that they lack. Draws from different models can then share one pass of the filter.
+    """
+
+    models: Ints  # model x (p, q, noise)
+    max_p: int
+    max_q: int
+    low: float  # the bounds of d
+    high: float
+
+
+def from_table(models: np.ndarray, low: float, high: float) -> Candidates:
+    """The candidates in a table like ``MODELS``, with d between ``low`` and ``high``."""
+    max_p = int(models[:, AR_ORDER].max())
+    max_q = int(models[:, MA_ORDER].max())
+    return Candidates(models, max_p, max_q, low, high)
+
+
+def most_parameters(models: np.ndarray) -> int:
+    """The number of parameters of the largest model, d included: the sampler's dimension."""
+    return 1 + int(models.sum(axis=1).max())
+
+
+@leaf
+def _logistic(log_odds: Lanes) -> tuple[Lanes, Lanes]:
+    """The log of the standard logistic density, and the log odds held within their limit."""
+    size = lanes.if_less(log_odds, 0.0, -log_odds, log_odds)
+    log_density = -size - 2.0 * lanes.log(1.0 + lanes.exp(-size))
+    capped = lanes.if_less(size, _LARGEST_LOG_ODDS, log_odds, _LARGEST_LOG_ODDS * log_odds / size)
+    return log_density, capped
+
+
+@leaf
+def to_parameters(
+    candidates: Candidates, model: int, points: Floats, at: int, theta: LaneArray
+) -> Lanes:
+    """Fill ``theta`` from the eight draws ``points[:, at : at + 8]``, and return their log prior.
+
+    The prior is a density in the sampler's coordinates. Its mass is (high - low) times the model's
+    prior probability, up to a factor that all models share.
+    """
+    p = candidates.models[model, AR_ORDER]
+    q = candidates.models[model, MA_ORDER]
+    low, high = candidates.low, candidates.high
+    ma_start = ARMA + candidates.max_p
+    for i in range(len(theta)):
+        theta[i] = lanes.splat(0.0)
+
+    d = lanes.load(points[0], at)
+    theta[0] = lanes.if_less(d, low, low, lanes.if_less(d, high, d, high))
+    log_prior = lanes.if_less(d, high, 0.0, _OUT_OF_BOUNDS)
+    log_prior = lanes.if_less(low, d, log_prior, _OUT_OF_BOUNDS)
+
+    # With u = atanh(r), the log odds of (1 + r) / 2 are 2u, and the density 3/4 (1 - r^2) becomes
+    # 12 times the square of the logistic density at 2u.
+    for a in range(p + q):
+        log_density, log_odds = _logistic(2.0 * lanes.load(points[1 + a], at))
+        log_prior += math.log(12.0) + 2.0 * log_density + math.log(_PARSIMONY)
+        place = ARMA + a if a < p else ma_start + a - p
+        theta[place] = 0.5 * log_odds
+    from_partials(theta, ARMA, p, 1.0)
+    from_partials(theta, ma_start, q, -1.0)
+
+    # The log odds of a uniform share are logistic.
+    if candidates.models[model, HAS_NOISE]:
+        log_density, log_odds = _logistic(lanes.load(points[1 + p + q], at))
+        log_prior += log_density + math.log(_PARSIMONY)
+        theta[NOISE] = lanes.log(1.0 + lanes.exp(log_odds))
+    return log_prior

@@ -1,0 +1,130 @@
+"""One model's posterior and evidence, by adaptive importance sampling with tempering.
+
+The target is prior * likelihood^exponent. Each round draws from the proposal, raises the exponent
+as far as the weights allow, and adapts the proposal to them. Once the exponent has been 1 for a few
+rounds, a final and larger round gives the result.
+"""
+
+import functools
+
+import numpy as np
+
+from lrdframe.kernels.arfima import ARMA, CONCENTRATED
+from lrdframe.kernels.jit import Floats, helper
+from lrdframe.kernels.sampling import importance, surrogate
+from lrdframe.kernels.sampling.candidates import (
+    AR_ORDER,
+    HAS_NOISE,
+    MA_ORDER,
+    Candidates,
+    to_parameters,
+)
+from lrdframe.kernels.sampling.importance import COMPONENTS, Particles, Proposal
+from lrdframe.kernels.simd import lanes
+from lrdframe.kernels.simd.lanes import WIDTH
+from lrdframe.kernels.spectral.whittle import Bands
+from lrdframe.kernels.statespace.kalman import Sample, likelihood
+
+# The draws in a round of adaptation, which needs only two moments, and in the final round.
+ROUND_DRAWS = 256
+FINAL_DRAWS = 512
+# Attempts count from 0. Those before this one use the surrogate, and this one the exact likelihood.
+EXACT_ATTEMPT = 3
+
+# The rounds cycle through this many batches of base draws, so that the proposal is not fitted to
+# the accidents of one. The final round has its own draws, which follow them.
+_BATCHES = 8
+_FINAL_START = _BATCHES * ROUND_DRAWS
+# Each attempt starts this many batches further on, so that it does not repeat the one that failed.
+_BATCH_STRIDE = 3
+# The rounds at an exponent of 1 before the final one. A posterior that needs another attempt is
+# likely to be of an awkward shape, so it gets more.
+_FIRST_FULL_ROUNDS = 2
+_RETRY_FULL_ROUNDS = 6
+# This bounds the cost where the exponent never reaches 1.
+_MOST_ROUNDS = 60
+# With no more effective draws than this, the proposal has lost track of its target.
+_FEWEST_TO_TEMPER = 12.0
+
+# The first proposal is a little wider than the prior. Its components sit evenly along d, each with
+# a scale of a sixth of the range, so that they overlap. In the other coordinates the prior's
+# standard deviations are 0.57 and 1.81, and the t distribution's is 1.22 times its scale.
+_D_SCALES_IN_RANGE = 6
+_PARTIAL_SCALE = 0.9
+_NOISE_SCALE = 1.6
+
+
+@functools.cache
+def base_draws(dimension: int) -> np.ndarray:
+    """The fixed draws for all rounds, for models of up to ``dimension`` parameters."""
+    return importance.student_points(dimension, _FINAL_START + FINAL_DRAWS)
+
+
+@helper
+def _first_proposal(candidates: Candidates, model: int) -> Proposal:
+    """A proposal that covers the model's prior."""
+    partials = candidates.models[model, AR_ORDER] + candidates.models[model, MA_ORDER]
+    k = 1 + partials + candidates.models[model, HAS_NOISE]
+    span = candidates.high - candidates.low
+    centre = np.zeros((COMPONENTS, k))
+    root = np.zeros((COMPONENTS, k, k))
+    for c in range(COMPONENTS):
+        centre[c, 0] = candidates.low + span * (c + 0.5) / COMPONENTS
+        root[c, 0, 0] = span / _D_SCALES_IN_RANGE
+        for a in range(1, k):
+            root[c, a, a] = _PARTIAL_SCALE if a <= partials else _NOISE_SCALE
+    return Proposal(centre, root)
+
+
+@helper
+def sample_model(
+    sample: Sample,
+    bands: Bands,
+    power: Floats,
+    candidates: Candidates,
+    model: int,
+    attempt: int,
+    base: Floats,
+    particles: Particles,
+) -> float:
+    """Fill ``particles`` with FINAL_DRAWS weighted draws from one model's posterior.
+
+    Returns the log evidence, which includes the model's prior probability. ``bands`` and ``power``
+    are the surrogate, and ``base`` comes from ``base_draws``.
+    """
+    q = candidates.models[model, MA_ORDER]
+    # The MA terms follow the longest AR polynomial. Without them, its padding can be left off.
+    p = candidates.max_p if q else candidates.models[model, AR_ORDER]
+    theta = lanes.zeros(ARMA + candidates.max_p + candidates.max_q)
+    spectrum = lanes.zeros(len(power))
+
+    proposal = _first_proposal(candidates, model)
+    exponent = 0.0
+    full_rounds_left = _FIRST_FULL_ROUNDS if attempt == 0 else _RETRY_FULL_ROUNDS
+    for round_number in range(_MOST_ROUNDS):
+        final = full_rounds_left == 0 or round_number == _MOST_ROUNDS - 1
+        batch = (round_number + _BATCH_STRIDE * attempt) % _BATCHES
+        first = _FINAL_START if final else batch * ROUND_DRAWS
+        size = FINAL_DRAWS if final else ROUND_DRAWS
+        importance.draw(proposal, base, first, size, particles)
+
+        for at in range(0, size, WIDTH):
+            log_prior = to_parameters(candidates, model, particles.points, at, theta)
+            lanes.store(particles.log_ratio, at, lanes.load(particles.log_ratio, at) + log_prior)
+            if attempt == EXACT_ATTEMPT:
+                loss = likelihood(sample, theta, p, q, CONCENTRATED)[0]
+            else:
+                loss = surrogate.loss(bands, power, theta, p, q, spectrum)
+            lanes.store(particles.log_likelihood, at, -loss)
+        if final:
+            break
+
+        # A proposal that has lost track of its target catches up before the target narrows again.
+        if importance.weigh(particles, size, exponent)[0] > _FEWEST_TO_TEMPER:
+            exponent = importance.temper(particles, size, exponent)
+            if exponent == 1.0:
+                full_rounds_left -= 1
+        importance.adapt(proposal, particles, size)
+
+    log_evidence = importance.weigh(particles, FINAL_DRAWS, 1.0)[1]
+    return log_evidence + importance.truncate(particles.weight)
