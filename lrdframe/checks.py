@@ -76,11 +76,8 @@ def polynomial(name: str, values: Any) -> np.ndarray:
         coefficients = np.atleast_1d(np.asarray(values, dtype=float))
     except (TypeError, ValueError):
         coefficients = np.array([np.nan])
-    if (
-        coefficients.ndim > 1
-        or len(coefficients) > MAX_ORDER
-        or not np.isfinite(coefficients).all()
-    ):
+    is_short_list = coefficients.ndim == 1 and len(coefficients) <= MAX_ORDER
+    if not (is_short_list and np.isfinite(coefficients).all()):
         raise ValueError(f"{name} must be up to {MAX_ORDER} finite numbers, not {values!r}.")
     return coefficients
 

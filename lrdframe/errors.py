@@ -30,7 +30,10 @@ class RangeWarning(LrdWarning):
 
 def warn(message: str, category: type[Warning]) -> None:
     """Warn at the first caller outside this package."""
-    frame, level = sys._getframe(), 1
+    # Python 3.12 has skip_file_prefixes for this.
+    frame = sys._getframe()
+    level = 1
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("lrdframe."):
-        frame, level = frame.f_back, level + 1
+        frame = frame.f_back
+        level += 1
     warnings.warn(message, category, stacklevel=level)

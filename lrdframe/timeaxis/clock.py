@@ -1,4 +1,4 @@
-"""Every kind of time stamp as integers, with the calendar facts that the grid needs."""
+"""Every kind of time stamp as integer *ticks*, with the calendar facts that the grid needs."""
 
 from typing import Any
 
@@ -7,11 +7,17 @@ import pandas as pd
 
 from lrdframe.errors import TimeAxisError
 
+SECONDS_A_DAY = 86400
 _EPOCH = "seconds since 1970-01-01"
+_LARGEST_EXACT_FLOAT = 2**53
 
 
 class Clock:
-    """Plain numbers. ``ticks`` is absolute time and ``wall`` the reading of a local clock."""
+    """Plain numbers, and the base of the other clocks.
+
+    ``ticks`` is absolute time. ``wall`` is the reading of the local clock, which differs only for
+    dates with a time zone. Days and months are counted from any fixed origin.
+    """
 
     per_day = 0  # ticks; 0 without a calendar
     per_second = 0.0  # 0 where a duration means nothing
@@ -23,13 +29,13 @@ class Clock:
 
     def _ticks(self) -> np.ndarray:
         values = np.asarray(self.stamps)
-        if values.dtype.kind == "f" and np.all(
-            (values == np.round(values)) & (abs(values) < 2**53)
-        ):
-            return values.astype(np.int64)
-        return values
+        if values.dtype.kind != "f":
+            return values
+        whole = (values == np.round(values)) & (abs(values) < _LARGEST_EXACT_FLOAT)
+        return values.astype(np.int64) if whole.all() else values
 
     def ticks_of(self, stamp: Any) -> float:
+        """The ticks of one stamp that a user wrote."""
         return float(stamp)
 
     def restore(self, ticks: np.ndarray, local: np.ndarray) -> pd.Index:
@@ -44,8 +50,11 @@ class Clock:
 
 
 class _Durations(Clock):
+    def __init__(self, stamps: Any) -> None:
+        self.per_second = float(np.timedelta64(1, "s") / np.timedelta64(1, stamps.unit))
+        super().__init__(stamps)
+
     def _ticks(self) -> np.ndarray:
-        self.per_second = float(np.timedelta64(1, "s") / np.timedelta64(1, self.stamps.unit))
         return np.asarray(self.stamps.asi8)
 
     def ticks_of(self, stamp: Any) -> float:
@@ -60,7 +69,7 @@ class _Dates(_Durations):
 
     def __init__(self, stamps: Any) -> None:
         super().__init__(stamps)
-        self.per_day = int(86400 * self.per_second)
+        self.per_day = int(SECONDS_A_DAY * self.per_second)
         if stamps.tz is not None:
             self.wall = stamps.tz_localize(None).asi8
 
@@ -71,18 +80,26 @@ class _Dates(_Durations):
         return int(moment.as_unit(self.stamps.unit).asm8.view(np.int64))
 
     def restore(self, ticks: np.ndarray, local: np.ndarray) -> pd.Index:
-        naive, zone = pd.DatetimeIndex(ticks.view(f"M8[{self.stamps.unit}]")), self.stamps.tz
+        naive = pd.DatetimeIndex(ticks.view(f"M8[{self.stamps.unit}]"))
+        zone = self.stamps.tz
         if zone is None:
             return naive
-        summer = np.ones(len(naive), bool)
+        summer = np.ones(len(naive), bool)  # of an hour that occurs twice, take the first
         on_wall = naive.tz_localize(zone, ambiguous=summer, nonexistent="shift_forward")
         return on_wall.where(local, naive.tz_localize("UTC").tz_convert(zone))
 
 
 class _Periods(Clock):
+    """Periods count themselves. Days alone need a calendar, since they may skip the weekends."""
+
+    def __init__(self, stamps: Any) -> None:
+        super().__init__(stamps)
+        if stamps.freqstr == "D":
+            self.per_day = 1
+            self.per_second = 1 / SECONDS_A_DAY
+            self.has_weeks = True
+
     def _ticks(self) -> np.ndarray:
-        if self.stamps.freqstr == "D":
-            self.per_day, self.per_second, self.has_weeks = 1, 1 / 86400, True
         return np.asarray(self.stamps.asi8)
 
     def ticks_of(self, stamp: Any) -> float:
@@ -93,11 +110,16 @@ class _Periods(Clock):
 
 
 class _ModelDates(Clock):
-    """The calendars of cftime."""
+    """The calendars of climate models, from cftime."""
 
-    per_day, per_second = 86400, 1.0
+    per_day = SECONDS_A_DAY
+    per_second = 1.0
 
-    def _number(self, dates: Any) -> np.ndarray:
+    def __init__(self, stamps: Any) -> None:
+        self.calendar = {"calendar": stamps[0].calendar, "has_year_zero": stamps[0].has_year_zero}
+        super().__init__(stamps)
+
+    def _seconds(self, dates: Any) -> np.ndarray:
         import cftime
 
         seconds = cftime.date2num(list(dates), _EPOCH, **self.calendar)
@@ -108,39 +130,47 @@ class _ModelDates(Clock):
 
         return cftime.num2date(ticks, _EPOCH, **self.calendar)
 
-    def _date(self, *fields: int) -> Any:
+    def _date(self, year: int, month: int = 1, day: int = 1) -> Any:
         import cftime
 
-        return cftime.datetime(*fields, **self.calendar)
+        return cftime.datetime(year, month, day, **self.calendar)
 
     def _ticks(self) -> np.ndarray:
-        first = self.stamps[0]
-        self.calendar = {"calendar": first.calendar, "has_year_zero": first.has_year_zero}
-        return self._number(self.stamps)
+        return self._seconds(self.stamps)
 
     def ticks_of(self, stamp: Any) -> float:
         if isinstance(stamp, str):
-            fields = [int(part) for part in stamp.split("-")]
-            stamp = self._date(*fields, *[1] * (3 - len(fields)))
-        return int(self._number([stamp])[0])
+            stamp = self._date(*map(int, stamp.split("-")))
+        return int(self._seconds([stamp])[0])
 
     def restore(self, ticks: np.ndarray, local: np.ndarray) -> pd.Index:
-        return type(self.stamps)(self._dates(ticks))  # type: ignore[no-any-return]
+        return type(self.stamps)(self._dates(ticks))
 
     def month_of(self, days: np.ndarray) -> np.ndarray:
-        return np.array([12 * x.year + x.month - 1 for x in self._dates(days * 86400)], np.int64)
+        dates = self._dates(days * SECONDS_A_DAY)
+        return np.array([12 * date.year + date.month - 1 for date in dates], np.int64)
 
     def first_day(self, months: np.ndarray) -> np.ndarray:
-        return self._number(self._date(m // 12, m % 12 + 1, 1) for m in months) // 86400
+        dates = (self._date(month // 12, month % 12 + 1) for month in months)
+        return self._seconds(dates) // SECONDS_A_DAY
+
+
+def _require_present(stamps: pd.Index) -> None:
+    if stamps.hasnans:
+        row = int(np.argmax(stamps.isna()))
+    elif stamps.dtype.kind == "f" and np.isinf(stamps).any():
+        row = int(np.argmax(np.isinf(stamps)))
+    else:
+        return
+    raise TimeAxisError(
+        f"The time stamp in row {row} (counting from 0) is missing: {stamps[row]}. "
+        "Give it a time, or drop such rows; blank lines in a file cause this."
+    )
 
 
 def clock_for(stamps: pd.Index) -> Clock:
-    if stamps.hasnans or (stamps.dtype.kind == "f" and np.isinf(stamps).any()):
-        row = int(np.argmax(stamps.isna() if stamps.hasnans else np.isinf(stamps)))
-        raise TimeAxisError(
-            f"The time stamp in row {row} (counting from 0) is missing: {stamps[row]}. "
-            "Give it a time, or drop such rows; blank lines in a file cause this."
-        )
+    """The clock of stamps that ``stamps.read`` gave."""
+    _require_present(stamps)
     if isinstance(stamps, pd.DatetimeIndex):
         return _Dates(stamps)
     if isinstance(stamps, pd.TimedeltaIndex):

@@ -12,14 +12,20 @@ import pandas as pd
 from lrdframe import checks
 from lrdframe.errors import TimeAxisError
 from lrdframe.timeaxis import stamps as stamp_reader
-from lrdframe.timeaxis.clock import clock_for
+from lrdframe.timeaxis.clock import Clock, clock_for
+from lrdframe.timeaxis.groups import Groups
 from lrdframe.timeaxis.spacing import Spacing
 
-_TOO_FEW_TO_JUDGE = 10
+_TOO_FEW_TO_JUDGE = 10  # stamps; such a group is too short for any estimate, so it need not raise
+_SECONDS_IN = {"D": 86400, "h": 3600, "min": 60, "s": 1, "ms": 1e-3, "ns": 1e-9}
 
 
 class Grid:
-    """``groups`` numbers each row's group from 0, and ``describe`` names one for a message."""
+    """Rows with labels, sorted by group and time and laid on slots.
+
+    ``named`` says whether integer labels are stamps rather than row numbers. ``groups`` numbers
+    each row's group from 0, and ``describe`` names one for a message.
+    """
 
     def __init__(
         self,
@@ -29,97 +35,92 @@ class Grid:
         groups: np.ndarray | None = None,
         describe: Callable[[int], str] = lambda group: "",
     ) -> None:
-        self.name, self.rows, self.grouped = labels.name, len(labels), groups is not None
-        by_rows = isinstance(freq, str) and freq == "rows"
-        stamps = None if by_rows or not self.rows else stamp_reader.read(labels, named)
-        if stamps is None and self.rows and not by_rows and freq is not None:
-            raise TimeAxisError(
-                f"freq={freq!r} needs time stamps, and these labels only give the order of the "
-                "rows. Set a time index, or name the time column with time=."
-            )
+        self.name = labels.name
+        self.rows = len(labels)
+        self.grouped = groups is not None
+        stamps = _read_stamps(labels, named, freq)
         self.labels = labels if stamps is None else stamps
-        self.spacing: Spacing | None = None
-        sizes = np.array([self.rows]) if groups is None else np.bincount(groups)
-        self.heads = np.cumsum(sizes) - sizes
-        self.lengths = sizes
+
+        self.lengths = np.array([self.rows]) if groups is None else np.bincount(groups)
+        self.heads = np.cumsum(self.lengths) - self.lengths  # each group's first sorted row
+        self.spacing: Spacing | None = None  # None where the labels only give an order
         self.places: np.ndarray | None = None  # the slot of each sorted row, unless it is its own
         if stamps is None:
             self.order = _sorting(groups, None)
         else:
-            self._lay(stamps, freq, groups, describe)
-        if self.lengths.max(initial=0) > checks.MAX_STEPS or self.size > max(
-            checks.MAX_STEPS, 2 * self.rows
-        ):
-            raise TimeAxisError(
-                f"The time grid would have {self.size:,} steps, and the limit is "
-                f"{checks.MAX_STEPS:,}. Use a coarser freq, or freq='rows'."
-            )
-        self.starts = np.cumsum(self.lengths) - self.lengths
+            clock = clock_for(stamps)
+            self.order = _sorting(groups, clock.ticks)
+            self._lay_on_calendar(clock, freq, describe)
+        self._require_within_limit()
+        self.starts = np.cumsum(self.lengths) - self.lengths  # each group's first slot
 
     @property
     def size(self) -> int:
+        """The number of slots."""
         return int(self.lengths.sum())
 
-    def _lay(
-        self, stamps: pd.Index, freq: Any, groups: np.ndarray | None, describe: Callable[[int], str]
-    ) -> None:
-        clock = clock_for(stamps)
-        self.order = _sorting(groups, clock.ticks)
+    def _lay_on_calendar(self, clock: Clock, freq: Any, describe: Callable[[int], str]) -> None:
+        def where(sorted_row: int) -> str:
+            return describe(int(np.searchsorted(self.heads, sorted_row, "right")) - 1)
+
         ticks = self.in_order(clock.ticks)
         wall = ticks if clock.wall is clock.ticks else self.in_order(clock.wall)
-
-        def first_clash(same: np.ndarray) -> tuple[int, str] | None:
-            same[self.heads] = False
-            if not same.any():
-                return None
-            row = int(same.argmax())
-            return row, describe(int(np.searchsorted(self.heads, row, "right")) - 1)
-
-        if clash := first_clash(np.concatenate(([False], ticks[1:] == ticks[:-1]))):
+        if row := self._first_clash(np.concatenate(([False], ticks[1:] == ticks[:-1]))):
             raise TimeAxisError(
-                f"The time stamp {self._stamp(clash[0])} is repeated{clash[1]}. Drop or average "
-                "the "
-                "repeats. If the rows hold several series, name their key with by=."
+                f"The time stamp {self._stamp(row)} is repeated{where(row)}. Drop or average "
+                "the repeats. If the rows hold several series, name their key with by=."
             )
-        self.spacing = spacing = Spacing(clock, ticks, wall, self.heads, freq)
-        if freq is not None and (clash := first_clash(spacing.advance == 0)):
+
+        self.spacing = spacing = Spacing(clock, ticks, wall, Groups(self.heads, self.rows), freq)
+        if freq is not None and (row := self._first_clash(spacing.advance == 0)):
             raise TimeAxisError(
-                f"{self._stamp(clash[0] - 1)} and {self._stamp(clash[0])}{clash[1]} fall on the "
-                "same "
-                f"step of freq={freq!r}. Use a finer freq, or resample first."
+                f"{self._stamp(row - 1)} and {self._stamp(row)}{where(row)} fall on the "
+                f"same step of freq={freq!r}. Use a finer freq, or resample first."
             )
         for group in np.flatnonzero(~spacing.regular):
-            rows = slice(self.heads[group], self.heads[group] + spacing.sizes[group])
-            if spacing.sizes[group] >= _TOO_FEW_TO_JUDGE:
-                raise TimeAxisError(self._irregular(rows, ticks[rows], describe(int(group))))
+            size = spacing.groups.sizes[group]
+            rows = slice(self.heads[group], self.heads[group] + size)
+            if size >= _TOO_FEW_TO_JUDGE:
+                raise TimeAxisError(
+                    self._irregular(clock, rows.start, ticks[rows], where(rows.start))
+                )
             spacing.advance[rows] = 1
+
         spacing.advance[self.heads] = 1
-        self.lengths = np.add.reduceat(spacing.advance, self.heads)
+        self.lengths = spacing.groups.sum(spacing.advance)
         if self.size > self.rows:
             self.places = np.cumsum(spacing.advance) - 1
+
+    def _first_clash(self, same_as_before: np.ndarray) -> int:
+        """The first sorted row that clashes with the one before it in its group, or 0."""
+        same_as_before[self.heads] = False
+        return int(same_as_before.argmax())
 
     def _stamp(self, sorted_row: int) -> Any:
         return self.labels[sorted_row if self.order is None else int(self.order[sorted_row])]
 
-    def _irregular(self, rows: slice, ticks: np.ndarray, where: str) -> str:
+    def _irregular(self, clock: Clock, head: int, ticks: np.ndarray, where: str) -> str:
         moves = np.diff(ticks)
         usual = np.sort(moves)[len(moves) // 2]
-        odd = rows.start + int(np.argmax(abs(np.log(moves / usual))))
-        assert self.spacing is not None
-        example: object = usual.item()
-        if per_second := self.spacing.clock.per_second:
-            seconds = usual / per_second
-            units = (("D", 86400), ("h", 3600), ("min", 60), ("s", 1), ("ms", 1e-3), ("ns", 1e-9))
-            unit, size = next(pair for pair in units if seconds >= 0.99 * pair[1])
-            example = f"{round(seconds / size)}{unit}"
+        oddest = head + int(np.argmax(abs(np.log(moves / usual))))
+        example = _as_freq(usual / clock.per_second) if clock.per_second else usual.item()
         return (
-            f"The time stamps{where} fit no regular grid, or fill less than half of it: see the "
-            "move "
-            f"from {self._stamp(odd)} to {self._stamp(odd + 1)}. Pass a grid such as "
-            f"freq={example!r}, or freq='rows' to take the rows as they come."
+            f"The time stamps{where} fit no regular grid, or fill less than half of "
+            f"it: see the move from {self._stamp(oddest)} to {self._stamp(oddest + 1)}. "
+            f"Pass a grid such as freq={example!r}, or freq='rows' to take the rows as they come."
         )
 
+    def _require_within_limit(self) -> None:
+        """Many groups may pass the limit together, as long as rows fill half of their slots."""
+        too_long = self.lengths.max(initial=0) > checks.MAX_STEPS
+        if too_long or self.size > max(checks.MAX_STEPS, 2 * self.rows):
+            raise TimeAxisError(
+                f"The time grid would have {self.size:,} steps, and the limit is "
+                f"{checks.MAX_STEPS:,}. Use a coarser freq, or freq='rows'."
+            )
+
     def in_order(self, values: np.ndarray) -> np.ndarray:
+        """Rows along the last axis, sorted by group and time."""
         return values if self.order is None else values[..., self.order]
 
     def lay(self, values: np.ndarray) -> np.ndarray:
@@ -150,45 +151,82 @@ class Grid:
             return self.labels[:0]
         if not self.rows:
             return pd.Index(steps, name=self.name)
-        slots = self.starts[groups] + np.minimum(steps, self.lengths[groups] - 1)
-        rows = slots if self.places is None else np.searchsorted(self.places, slots, "right") - 1
-        beyond = self.starts[groups] + steps - (rows if self.places is None else self.places[rows])
+        rows, beyond = self._last_rows(groups, steps)
         known = self.labels.take(rows if self.order is None else self.order[rows])
         if not beyond.any():
             return known
-        offset = getattr(self.labels, "freq", None) if self.labels.dtype.kind == "M" else None
-        if offset is not None and self.order is None and self.places is None and beyond.min() > 0:
-            ahead = pd.date_range(
-                self.labels[-1], periods=beyond.max() + 1, freq=offset, unit=self.labels.unit
-            )
-            return ahead.take(beyond).rename(self.name)
+        if self._has_own_freq() and beyond.min() > 0:
+            return self._by_own_freq(beyond)
         if self.spacing is not None:
             return self.spacing.later(rows, groups, beyond).rename(self.name)
-        counting = len(self.lengths) == 1 and self.labels.dtype.kind in "iu"
-        counting = counting and self.labels.is_monotonic_increasing
-        return pd.Index(np.asarray(known) + beyond if counting else steps, name=self.name)
+        return pd.Index(np.asarray(known) + beyond if self._counts() else steps, name=self.name)
+
+    def _last_rows(self, groups: np.ndarray, steps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The last sorted row at or before each step, and how many steps later that step is."""
+        wanted = self.starts[groups] + steps
+        inside = self.starts[groups] + np.minimum(steps, self.lengths[groups] - 1)
+        if self.places is None:
+            return inside, wanted - inside
+        rows = np.searchsorted(self.places, inside, "right") - 1
+        return rows, wanted - self.places[rows]
+
+    def _has_own_freq(self) -> bool:
+        """Whether the rows are the grid, and pandas knows its rule, such as business month ends."""
+        has_freq = self.labels.dtype.kind == "M" and getattr(self.labels, "freq", None) is not None
+        return has_freq and self.order is None and self.places is None
+
+    def _by_own_freq(self, beyond: np.ndarray) -> pd.Index:
+        labels = self.labels
+        count = beyond.max() + 1
+        ahead = pd.date_range(labels[-1], periods=count, freq=labels.freq, unit=labels.unit)
+        return ahead.take(beyond).rename(self.name)
+
+    def _counts(self) -> bool:
+        """Whether the labels are the rising row numbers of one group, which can be counted on."""
+        is_integer = len(self.lengths) == 1 and self.labels.dtype.kind in "iu"
+        return is_integer and self.labels.is_monotonic_increasing
 
     def from_stamp(self, stamp: Any, name: str) -> np.ndarray:
-        """For each row, whether it lies at or after a stamp."""
+        """For each row, whether it lies at or after the stamp that an argument gives."""
         try:
-            if self.spacing is not None:
-                clock = self.spacing.clock
-                return np.asarray(clock.ticks >= clock.ticks_of(stamp))
-            return np.asarray(self.labels >= stamp)
+            if self.spacing is None:
+                return np.asarray(self.labels >= stamp)
+            clock = self.spacing.clock
+            return np.asarray(clock.ticks >= clock.ticks_of(stamp))
         except (TypeError, ValueError) as error:
             raise ValueError(
                 f"{name}={stamp!r} cannot be compared with time stamps like {self.labels[0]!r}."
             ) from error
 
 
+def _read_stamps(labels: pd.Index, named: bool, freq: Any) -> pd.Index | None:
+    if not len(labels) or (isinstance(freq, str) and freq == "rows"):
+        return None
+    stamps = stamp_reader.read(labels, named)
+    if stamps is None and freq is not None:
+        raise TimeAxisError(
+            f"freq={freq!r} needs time stamps, and these labels only give the order of the rows. "
+            "Set a time index, or name the time column with time=."
+        )
+    return stamps
+
+
+def _as_freq(seconds: float) -> str:
+    """A duration as a whole number of the largest unit that it about reaches."""
+    unit = next(unit for unit, size in _SECONDS_IN.items() if seconds >= 0.99 * size)
+    return f"{round(seconds / _SECONDS_IN[unit])}{unit}"
+
+
 def _sorting(groups: np.ndarray | None, ticks: np.ndarray | None) -> np.ndarray | None:
     """The order by group and time, or None where the rows have it already."""
-    rising = True if ticks is None else ticks[1:] >= ticks[:-1]
-    if groups is not None:
-        rising = (groups[1:] > groups[:-1]) | ((groups[1:] == groups[:-1]) & rising)
-    if np.all(rising):
-        return None
     if groups is None or ticks is None:
-        return np.argsort(ticks if groups is None else groups, kind="stable")  # type: ignore[arg-type]
+        key = ticks if groups is None else groups
+        if key is None or (key[1:] >= key[:-1]).all():
+            return None
+        return np.argsort(key, kind="stable")
+
+    goes_on = (groups[1:] == groups[:-1]) & (ticks[1:] >= ticks[:-1])
+    if (goes_on | (groups[1:] > groups[:-1])).all():
+        return None
     ranks, distinct = pd.factorize(ticks, sort=True)
     return np.argsort(groups * len(distinct) + ranks)

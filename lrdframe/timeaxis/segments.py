@@ -8,7 +8,9 @@ import pandas as pd
 from lrdframe import checks
 from lrdframe.timeaxis.clock import clock_for
 from lrdframe.timeaxis.grid import Grid
-from lrdframe.timeaxis.spacing import Unit
+from lrdframe.timeaxis.units import Unit
+
+_ROUNDING = 1e-12  # the share of a duration by which seconds as floats may be off
 
 
 class Segments(NamedTuple):
@@ -16,24 +18,33 @@ class Segments(NamedTuple):
     start: np.ndarray  # slot
     length: np.ndarray
 
+    def take(self, numbers: np.ndarray) -> "Segments":
+        return Segments(self.group[numbers], self.start[numbers], self.length[numbers])
+
+
+class _Span(NamedTuple):
+    """A window, or the distance between two."""
+
+    size: float
+    in_steps: bool  # or else in seconds
+
 
 def whole_groups(grid: Grid) -> Segments:
     return Segments(np.arange(len(grid.lengths)), grid.starts, grid.lengths)
 
 
-def _duration(name: str, value: Any) -> int:
+def _read_span(name: str, value: Any) -> _Span:
+    if checks.is_number(value):
+        return _Span(checks.whole(name, value, 1), in_steps=True)
     try:
-        if hasattr(value, "nanos"):
-            length = int(value.nanos)
-        else:
-            length = int(pd.Timedelta(value).as_unit("ns").value)
+        nanos = value.nanos if hasattr(value, "nanos") else pd.Timedelta(value).as_unit("ns").value
     except (TypeError, ValueError):
-        length = 0
-    if length <= 0 or isinstance(value, bool) or str(value).isdigit():
+        nanos = 0
+    if nanos <= 0 or isinstance(value, bool) or str(value).isdigit():
         raise ValueError(
             f"{name} must be a number of steps or a fixed duration such as '365D', not {value!r}."
         )
-    return length
+    return _Span(nanos / 1e9, in_steps=False)
 
 
 def _seconds(grid: Grid, groups: np.ndarray, steps: np.ndarray) -> np.ndarray:
@@ -41,8 +52,7 @@ def _seconds(grid: Grid, groups: np.ndarray, steps: np.ndarray) -> np.ndarray:
     stamps = grid.stamps(groups, steps)
     if isinstance(stamps, pd.PeriodIndex):
         stamps = stamps.to_timestamp()
-    clock = None if grid.spacing is None else clock_for(stamps)
-    if grid.spacing is None or clock is None or not clock.per_second:
+    if grid.spacing is None or not (clock := clock_for(stamps)).per_second:
         raise ValueError(
             "A duration as window or step needs dates as time stamps. Give a number of steps."
         )
@@ -50,41 +60,48 @@ def _seconds(grid: Grid, groups: np.ndarray, steps: np.ndarray) -> np.ndarray:
     return np.asarray((ticks - ticks[grid.starts[groups]]) / clock.per_second)
 
 
+def _reach_back(
+    grid: Grid, groups: np.ndarray, seconds: np.ndarray, duration: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """For the window that ends at each slot: its first slot, and whether the data fill it."""
+    slack = _ROUNDING * duration
+    # Complex numbers sort by group, then by time.
+    opening = groups + 1j * (seconds - duration + slack)
+    first = np.searchsorted(groups + 1j * seconds, opening, "right")
+    # A group's first value stands for the step that leads up to it too.
+    first_move = seconds[np.minimum(grid.starts + 1, grid.size - 1)][groups]
+    return first, seconds + first_move + slack >= duration
+
+
+def _every(distance: float, groups: np.ndarray, times: np.ndarray) -> np.ndarray:
+    """Which times open a new stretch of this length, counted from their group's first."""
+    stretch = (times - times[np.searchsorted(groups, groups)]) // distance
+    return np.asarray((np.diff(stretch, prepend=-1) != 0) | (np.diff(groups, prepend=-1) != 0))
+
+
 def windows(grid: Grid, window: Any, step: Any) -> Segments:
-    """Full windows that end at a grid step. A duration reaches back to, not including, that long
-    ago.
-    """
+    """Full windows that end at a grid step. A duration stops just short of that long ago."""
+    width = _read_span("window", window)
+    distance = _read_span("step", 1 if step is None else step)
     groups, steps = grid.steps()
     slots = np.arange(grid.size)
-    step = 1 if step is None else step
-    counted = checks.is_number(window), checks.is_number(step)
-    sizes = [
-        checks.whole(name, value, 1) if count else _duration(name, value) / 1e9
-        for name, value, count in zip(("window", "step"), (window, step), counted, strict=True)
-    ]
     if not grid.size:
         return Segments(groups, slots, steps)
-    time = steps if all(counted) else _seconds(grid, groups, steps)
-    if counted[0]:
-        first, full = slots - int(sizes[0]) + 1, steps >= sizes[0] - 1
+
+    seconds = steps if width.in_steps and distance.in_steps else _seconds(grid, groups, steps)
+    if width.in_steps:
+        first = slots - int(width.size) + 1
+        full = steps >= width.size - 1
     else:
-        # Complex numbers sort by group, then by time. The slack absorbs rounding.
-        slack = 1e-12 * sizes[0]
-        first = np.searchsorted(
-            groups + 1j * time, groups + 1j * (time - sizes[0] + slack), "right"
-        )
-        first_move = time[np.minimum(grid.starts + 1, grid.size - 1)][groups]
-        full = time + first_move + slack >= sizes[0]
+        first, full = _reach_back(grid, groups, seconds, width.size)
     ends = slots[full]
     if not len(ends) and not grid.grouped:
         raise ValueError(
             f"window={window!r} is longer than the data, which has {grid.size:,} steps."
         )
-    own = groups[ends]
-    since = (steps if counted[1] else time)[ends]
-    periods = (since - since[np.searchsorted(own, own)]) // sizes[1]
-    keep = (np.diff(periods, prepend=-1) != 0) | (np.diff(own, prepend=-1) != 0)
-    ends = ends[keep]
+
+    times = steps if distance.in_steps else seconds
+    ends = ends[_every(distance.size, groups[ends], times[ends])]
     return Segments(groups[ends], first[ends], ends - first[ends] + 1)
 
 

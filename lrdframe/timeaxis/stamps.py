@@ -19,6 +19,8 @@ _YEAR_FIRST = re.compile(r"\d{4}")
 _DECIMAL = re.compile(r"-?\d+[.,]\d+")
 _ZONE = re.compile(r":\d\d(\.\d+)? ?(Z|[+-]\d\d:?\d\d)$")
 _SHORT_YEAR = re.compile(r"\d\d?([-/.])\d\d?\1\d\d(?!\d)")
+_NUMERAL = re.compile(r"[-+]?[\d.,\s]*")
+_DOTTED_DATE = re.compile(r"\d+\.\d\d?\.\d\d(\d\d)?")
 _OTHER_FORMATS = ("%YM%m", "%b %Y", "%B %Y", "%b-%Y", "%m/%Y", "%m.%Y", "%d-%b-%y", "%b-%y")
 
 
@@ -33,9 +35,8 @@ def _formats(example: str) -> list[str]:
     if guessed and _YEAR_FIRST.match(example):
         return [guessed, "ISO8601"] if "-" in example else [guessed]
     if guessed and "%Y" in guessed:
-        return [guessed, guessed.replace("%d", "%_").replace("%m", "%d").replace("%_", "%m")][
-            : 1 + ("%d" in guessed and "%m" in guessed)
-        ]
+        swapped = guessed.replace("%d", "%_").replace("%m", "%d").replace("%_", "%m")
+        return [guessed, swapped] if "%d" in guessed and "%m" in guessed else [guessed]
     if short := _SHORT_YEAR.match(example):
         clock = ("", " %H:%M", " %H:%M:%S")[min(example.count(":"), 2)]
         orders = (("%d", "%m", "%y"), ("%m", "%d", "%y"))
@@ -157,9 +158,7 @@ def holds_dates(column: pd.Series) -> bool:
     first = head.iloc[0] if len(head) else None
     if not isinstance(first, str):
         return isinstance(first, datetime.date) or is_cftime(first)
-    if re.fullmatch(r"[-+]?[\d.,\s]*", first) and not re.fullmatch(
-        r"\d+\.\d\d?\.\d\d(\d\d)?", first
-    ):
+    if _NUMERAL.fullmatch(first) and not _DOTTED_DATE.fullmatch(first):
         return False  # numerals, which are more likely values than years
     try:
         return read(pd.Index(head), named=True) is not None
