@@ -1,24 +1,24 @@
 """What every estimator has: a declaration, checked options, and the common fields."""
 
+import functools
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from lrdframe import checks
-from lrdframe.engine.schema import Block, Fields, Job, Status
+from lrdframe.engine.schema import FIRST_FAILURE, Block, Fields, Job, Status
 from lrdframe.estimators.design import Design, Residuals
+from lrdframe.options import DataOptions, MethodOptions, _data, _methods
+from lrdframe.options._declaration import common_defaults, declared, own_defaults
 
 COMMON_FIELDS = ("d", "se", "ci_low", "ci_high", "nobs", "n_missing", "status")
-REGRESSION_OPTIONS: dict[str, Any] = {
-    "trend": "c",
-    "season": None,
-    "harmonics": None,
-    "missing": None,
-}
+REGRESSION_OPTIONS = common_defaults(_data.Regression)
+INTERVAL_OPTIONS = common_defaults(_methods.Bounds) | common_defaults(_methods.Level)
 # The containers take these before a job sees its options.
-CONTAINER_OPTIONS = ("exog", "freq", "errors", "n_jobs", "progress")
+CONTAINER_OPTIONS = (*declared(_data.Exog), *declared(DataOptions))
+
 OUT_OF_REACH = (
     "gave a d at which this method falls well short of the truth. Check with 'elw' or 'kalman'."
 )
@@ -27,22 +27,31 @@ SATURATES = (
     "Check with 'elw', 'extlw' or 'kalman'."
 )
 
+_FEWEST_VALUES = 11  # ten and one for d; each further parameter needs one more
+_ON_BOUND = 1e-9  # an estimate this near a bound differs from it by rounding alone
+
 
 @dataclass(frozen=True)
 class Method:
+    """The declaration of a method."""
+
     name: str
     estimator: type["Estimator"]
     what: str
     source: str
     bounds: tuple[float, float]  # of d, by default
     limits: tuple[float, float]  # the widest bounds allowed
-    options: Mapping[str, Any] = field(default_factory=dict)
     aliases: tuple[str, ...] = ()
     gaps: bool = False
 
+    @functools.cached_property
+    def options(self) -> Mapping[str, Any]:
+        """Its own options, with their defaults."""
+        return own_defaults(MethodOptions, self.name)
+
 
 class Detrending(Job):
-    """A job on series from which trend, season and exog are removed."""
+    """A job on series from which trend, season and exog are removed. It gives ``analyse``."""
 
     def __init__(
         self,
@@ -53,12 +62,12 @@ class Detrending(Job):
     ) -> None:
         defaults = {**defaults, **REGRESSION_OPTIONS}
         checks.accepted(name, options, [*defaults, *CONTAINER_OPTIONS])
-        self.name, self.options = name, {**defaults, **options}
+        self.name = name
+        self.options = {**defaults, **options}
         self.design = Design(self.options, exog)
-        self.missing = checks.choice(
-            "missing", self.options["missing"], (None, "drop", "interpolate", "ffill")
-        )
-        self.minimum = 11 + self.design.size
+        treatments = (None, "drop", "interpolate", "ffill")
+        self.missing = checks.choice("missing", self.options["missing"], treatments)
+        self.minimum = _FEWEST_VALUES + self.design.size
         if exog:
             self.options["exog"] = exog
 
@@ -84,71 +93,68 @@ class Estimator(Detrending):
     def __init__(
         self, method: Method, options: Mapping[str, Any], exog: tuple[str, ...] = ()
     ) -> None:
-        super().__init__(
-            method.name, {**method.options, "bounds": None, "level": 0.95}, options, exog
-        )
-        self.method, self.takes_gaps = method, method.gaps
+        super().__init__(method.name, {**method.options, **INTERVAL_OPTIONS}, options, exog)
+        self.method = method
+        self.takes_gaps = method.gaps
         self.z = checks.critical_value(self.options["level"])
         self.low, self.high = method.bounds
         self.limits = method.limits
         self.configure()
+
         if self.options["bounds"] is not None:
-            self._set_bounds(self.options["bounds"])
+            self.low, self.high = self._read_bounds(self.options["bounds"])
         self.options["bounds"] = (self.low, self.high)
         self.fields = (*COMMON_FIELDS, *self.own_fields)
         for name in exog:
             if self.fields.count(name) > 1 or name.startswith("_"):
                 raise ValueError(
-                    f"The exog column {name!r} has the name of a result field, or starts with "
-                    "'_'. Rename it."
+                    f"The exog column {name!r} has the name of a result field, "
+                    "or starts with '_'. Rename it."
                 )
 
-    def _set_bounds(self, bounds: Any) -> None:
-        low, high = self.limits
-        pair = list(bounds) if np.ndim(bounds) == 1 else []
-        if not (
-            len(pair) == 2 and all(map(checks.is_number, pair)) and low <= pair[0] < pair[1] <= high
-        ):
-            raise ValueError(
-                f"bounds must be (low, high) with {low:g} <= low < high <= {high:g} for "
-                f"{self.name} "
-                f"with these options, not {bounds!r}."
-            )
-        self.low, self.high = float(pair[0]), float(pair[1])
+    def _read_bounds(self, bounds: Any) -> tuple[float, float]:
+        lowest, highest = self.limits
+        if np.ndim(bounds) == 1 and len(bounds) == 2 and all(map(checks.is_number, bounds)):
+            low, high = bounds
+            if lowest <= low < high <= highest:
+                return float(low), float(high)
+        raise ValueError(
+            f"bounds must be (low, high) with {lowest:g} <= low < high <= {highest:g} "
+            f"for {self.name} with these options, not {bounds!r}."
+        )
 
     def configure(self) -> None:
-        pass
+        """Check the method's own options. It may narrow the default bounds and their limits."""
 
     def estimate(self, series: Residuals) -> Fields:
+        """At least d and se. ``complete`` adds the common fields that are left out."""
         raise NotImplementedError
 
     def complete(self, fields: Fields) -> Fields:
         """Add the interval and the status of d."""
         d = fields["d"]
         if "ci_low" not in fields:
-            fields["ci_low"], fields["ci_high"] = (
-                d - self.z * fields["se"],
-                d + self.z * fields["se"],
-            )
+            margin = self.z * fields["se"]
+            fields["ci_low"] = d - margin
+            fields["ci_high"] = d + margin
         if "status" not in fields:
+            on_bound = (d <= self.low + _ON_BOUND) | (d >= self.high - _ON_BOUND)
             fields["status"] = np.zeros(len(d))
-            fields["status"][(d <= self.low + 1e-9) | (d >= self.high - 1e-9)] = Status.at_bound
-        lost = ~np.isfinite(d) & (fields["status"] < Status.all_missing)
-        fields["status"][lost] = Status.not_converged
+            fields["status"][on_bound] = Status.at_bound
+        unexplained = ~np.isfinite(d) & (fields["status"] < FIRST_FAILURE)
+        fields["status"][unexplained] = Status.not_converged
         return fields
 
     def analyse(self, series: Residuals) -> Fields:
         fields = self.complete(self.estimate(series))
         if "_seasonal_period" not in fields:
-            fields["_seasonal_period"] = series.seasonal_period(np.full(len(series), series.n // 2))
+            every_frequency = np.full(len(series), series.n // 2)
+            fields["_seasonal_period"] = series.seasonal_period(every_frequency)
         return fields
 
 
 def too_short(series: Residuals) -> Fields:
+    """The fields of a block that is too short for the method's settings."""
     nothing = np.full(len(series), np.nan)
-    return {
-        "d": nothing,
-        "se": nothing,
-        "status": np.full(len(series), Status.too_short),
-        "_seasonal_period": nothing,
-    }
+    status = np.full(len(series), Status.too_short)
+    return {"d": nothing, "se": nothing, "status": status, "_seasonal_period": nothing}

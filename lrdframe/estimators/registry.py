@@ -1,4 +1,4 @@
-"""Every method of ``estimate``."""
+"""Every method of ``estimate``. Their options are declared in ``lrdframe.options``."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -25,222 +25,208 @@ from lrdframe.estimators.semiparametric import (
     scaling,
 )
 
-_LOCAL = {"bandwidth": 0.65, "se": "finite"}
-_WIDE = _LOCAL | {"bandwidth": 0.8}
-_MODEL: dict[str, Any] = {"order": (0, 0), "max_order": None, "fixed": None}
-_TRUNCATED = _MODEL | {"noise": False, "lags": None}
-_USUAL = (-1.0, 2.2), (-3.0, 4.0)
-_EXTENDED = (-0.5, 2.5), (-1.5, 5.5)
-_NOISY = (0.01, 1.0), (0.001, 1.5)
-_EXACT = (-0.5, 1.5), (-0.5, 1.5)
-
 METHODS = (
     Method(
-        "auto", average.Average, "average over short-run models", "lrdframe", *_EXACT, gaps=True
+        "auto",
+        average.Average,
+        what="average over short-run models",
+        source="lrdframe",
+        bounds=(-0.5, 1.5),
+        limits=(-0.5, 1.5),
+        gaps=True,
     ),
     Method(
         "gph",
         log_periodogram.LogPeriodogram,
-        "log-periodogram regression",
-        "Geweke and Porter-Hudak (1983)",
-        (-3.0, 4.0),
-        (-3.0, 4.0),
-        _LOCAL | {"regressor": "sine", "trim": 0},
-        ("lpe",),
+        what="log-periodogram regression",
+        source="Geweke and Porter-Hudak (1983)",
+        bounds=(-3.0, 4.0),
+        limits=(-3.0, 4.0),
+        aliases=("lpe",),
     ),
     Method(
         "lw",
         local.LocalWhittle,
-        "local Whittle",
-        "Robinson (1995)",
-        *_USUAL,
-        _LOCAL | {"taper": None},
-        ("gse",),
+        what="local Whittle",
+        source="Robinson (1995)",
+        bounds=(-1.0, 2.2),
+        limits=(-3.0, 4.0),
+        aliases=("gse",),
     ),
     Method(
         "elw",
         exact_local.ExactLocalWhittle,
-        "exact local Whittle",
-        "Shimotsu and Phillips (2005)",
-        *_USUAL,
-        _LOCAL | {"center": "adaptive"},
+        what="exact local Whittle",
+        source="Shimotsu and Phillips (2005)",
+        bounds=(-1.0, 2.2),
+        limits=(-3.0, 4.0),
     ),
     Method(
         "felw",
         exact_local.TwoStep,
-        "two-step feasible exact local Whittle",
-        "Shimotsu (2010)",
-        *_USUAL,
-        _LOCAL,
+        what="two-step feasible exact local Whittle",
+        source="Shimotsu (2010)",
+        bounds=(-1.0, 2.2),
+        limits=(-3.0, 4.0),
     ),
     Method(
         "lpw",
         polynomial.Polynomial,
-        "local polynomial Whittle",
-        "Andrews and Sun (2004)",
-        *_USUAL,
-        _LOCAL | {"degree": 1},
+        what="local polynomial Whittle",
+        source="Andrews and Sun (2004)",
+        bounds=(-1.0, 2.2),
+        limits=(-3.0, 4.0),
     ),
     Method(
         "extlw",
         polynomial.Extended,
-        "extended local Whittle",
-        "Abadir, Distaso and Giraitis (2007)",
-        *_EXTENDED,
-        _LOCAL,
+        what="extended local Whittle",
+        source="Abadir, Distaso and Giraitis (2007)",
+        bounds=(-0.5, 2.5),
+        limits=(-1.5, 5.5),
     ),
     Method(
         "extlpw",
         polynomial.ExtendedPolynomial,
-        "extended local polynomial Whittle",
-        "Andrews and Sun (2004) on the transform of Abadir, Distaso and Giraitis (2007)",
-        *_EXTENDED,
-        _LOCAL | {"degree": 1},
+        what="extended local polynomial Whittle",
+        source="Andrews and Sun (2004) on the transform of Abadir, Distaso and Giraitis (2007)",
+        bounds=(-0.5, 2.5),
+        limits=(-1.5, 5.5),
     ),
     Method(
         "lwn",
         perturbed.Perturbed,
-        "local Whittle with noise",
-        "Hurvich, Moulines and Soulier (2005)",
-        *_NOISY,
-        _WIDE,
-        ("clw", "mgse"),
+        what="local Whittle with noise",
+        source="Hurvich, Moulines and Soulier (2005)",
+        bounds=(0.01, 1.0),
+        limits=(0.001, 1.5),
+        aliases=("clw", "mgse"),
     ),
     Method(
         "nlpe",
         perturbed.Linearised,
-        "non-linear log-periodogram regression",
-        "Sun and Phillips (2003)",
-        *_NOISY,
-        _LOCAL,
+        what="non-linear log-periodogram regression",
+        source="Sun and Phillips (2003)",
+        bounds=(0.01, 1.0),
+        limits=(0.001, 1.5),
     ),
     Method(
         "alpe",
         perturbed.Augmented,
-        "augmented log-periodogram regression",
-        "Arteche (2005)",
-        *_NOISY,
-        _WIDE,
+        what="augmented log-periodogram regression",
+        source="Arteche (2005)",
+        bounds=(0.01, 1.0),
+        limits=(0.001, 1.5),
     ),
     Method(
         "lwlfc",
         perturbed.Contaminated,
-        "local Whittle robust to shifts and trends",
-        "Hou and Perron (2014)",
-        (-0.5, 1.0),
-        (-1.0, 1.0),
-        _WIDE | {"noise": False},
+        what="local Whittle robust to shifts and trends",
+        source="Hou and Perron (2014)",
+        bounds=(-0.5, 1.0),
+        limits=(-1.0, 1.0),
     ),
     Method(
         "dfa",
         scaling.DetrendedFluctuation,
-        "detrended fluctuation analysis",
-        "Peng et al. (1994)",
-        *_USUAL,
-        {"scales": None},
+        what="detrended fluctuation analysis",
+        source="Peng et al. (1994)",
+        bounds=(-1.0, 2.2),
+        limits=(-3.0, 4.0),
     ),
     Method(
         "rs",
         scaling.RescaledRange,
-        "bias-corrected rescaled range",
-        "Hurst (1951); Anis and Lloyd (1976)",
-        *_USUAL,
-        {"scales": None},
+        what="bias-corrected rescaled range",
+        source="Hurst (1951); Anis and Lloyd (1976)",
+        bounds=(-1.0, 2.2),
+        limits=(-3.0, 4.0),
     ),
     Method(
         "kalman",
         exact.Exact,
-        "exact Gaussian likelihood",
-        "lrdframe",
-        *_EXACT,
-        _MODEL | {"noise": False, "likelihood": "restricted"},
+        what="exact Gaussian likelihood",
+        source="lrdframe",
+        bounds=(-0.5, 1.5),
+        limits=(-0.5, 1.5),
         gaps=True,
     ),
     Method(
         "ss-ar",
         truncated.TruncatedAr,
-        "truncated autoregressive state space",
-        "Chan and Palma (1998)",
-        (-0.5, 1.5),
-        (-1.0, 2.5),
-        _TRUNCATED,
+        what="truncated autoregressive state space",
+        source="Chan and Palma (1998)",
+        bounds=(-0.5, 1.5),
+        limits=(-1.0, 2.5),
         gaps=True,
     ),
     Method(
         "ss-ma",
         truncated.TruncatedMa,
-        "truncated moving-average state space",
-        "Chan and Palma (1998)",
-        (-0.5, 1.0),
-        (-1.0, 1.5),
-        _TRUNCATED,
+        what="truncated moving-average state space",
+        source="Chan and Palma (1998)",
+        bounds=(-0.5, 1.0),
+        limits=(-1.0, 1.5),
         gaps=True,
     ),
     Method(
         "mss-ar",
         truncated.Switching,
-        "ARFIMA plus random level shifts",
-        "after Lu and Perron (2010)",
-        (-0.5, 1.0),
-        (-0.5, 1.5),
-        _TRUNCATED | {"variance_break": None},
+        what="ARFIMA plus random level shifts",
+        source="after Lu and Perron (2010)",
+        bounds=(-0.5, 1.0),
+        limits=(-0.5, 1.5),
         gaps=True,
     ),
     Method(
         "whittle",
         whittle.Whittle,
-        "Whittle likelihood",
-        "Fox and Taqqu (1986)",
-        (-0.5, 1.0),
-        (-1.0, 1.5),
-        _MODEL | {"normalized": True},
+        what="Whittle likelihood",
+        source="Fox and Taqqu (1986)",
+        bounds=(-0.5, 1.0),
+        limits=(-1.0, 1.5),
     ),
     Method(
         "css",
         conditional.Conditional,
-        "conditional sum of squares",
-        "Beran (1994)",
-        (-0.5, 2.5),
-        (-0.7, 3.4),
-        _MODEL | {"se": "hessian"},
-        ("beran",),
+        what="conditional sum of squares",
+        source="Beran (1994)",
+        bounds=(-0.5, 2.5),
+        limits=(-0.7, 3.4),
+        aliases=("beran",),
     ),
     Method(
         "hr",
         haslett_raftery.HaslettRaftery,
-        "Haslett-Raftery likelihood",
-        "Haslett and Raftery (1989)",
-        (-0.5, 0.5),
-        (-0.5, 0.5),
-        _MODEL | {"lags": 100},
+        what="Haslett-Raftery likelihood",
+        source="Haslett and Raftery (1989)",
+        bounds=(-0.5, 0.5),
+        limits=(-0.5, 0.5),
     ),
     Method(
         "lwtse",
         two_step.LocalThenArma,
-        "local Whittle, then ARMA",
-        "Baillie and Kapetanios",
-        (-0.5, 2.2),
-        (-0.7, 3.4),
-        _MODEL | {"bandwidth": 0.65},
+        what="local Whittle, then ARMA",
+        source="Baillie and Kapetanios",
+        bounds=(-0.5, 2.2),
+        limits=(-0.7, 3.4),
     ),
     Method(
         "mde",
         distance.MinimumDistance,
-        "minimum distance",
-        "Tieslau, Schmidt and Baillie (1996)",
-        (-0.5, 0.25),
-        (-1.0, 0.25),
-        _MODEL | {"lags": 10},
+        what="minimum distance",
+        source="Tieslau, Schmidt and Baillie (1996)",
+        bounds=(-0.5, 0.25),
+        limits=(-1.0, 0.25),
         gaps=True,
     ),
     Method(
         "mdeff",
         distance.MinimumDistance,
-        "minimum distance after a fractional filter",
-        "Zevallos and Palma (2013)",
-        (-0.5, 0.75),
-        (-0.5, 0.75),
-        _MODEL | {"lags": 10, "d0": 0.5},
+        what="minimum distance after a fractional filter",
+        source="Zevallos and Palma (2013)",
+        bounds=(-0.5, 0.75),
+        limits=(-0.5, 0.75),
         gaps=True,
     ),
 )
@@ -248,21 +234,27 @@ _BY_NAME = {name: method for method in METHODS for name in (method.name, *method
 
 
 def find(name: object) -> Method:
+    """The method of this name or alias, in any case."""
     return _BY_NAME[checks.choice("method", name, _BY_NAME)]
 
 
 def estimator(name: object, options: Mapping[str, Any], exog: tuple[str, ...] = ()) -> Estimator:
+    """The job of ``estimate``."""
     method = find(name)
     return method.estimator(method, options, exog)
 
 
 def model(name: object, options: Mapping[str, Any], exog: tuple[str, ...] = ()) -> Parametric:
+    """The job of ``fit``."""
     method = find(name)
-    kind = leading.Leading if method.name == "auto" else method.estimator
-    if not issubclass(kind, Parametric):
-        models = ["auto", *(m.name for m in METHODS if issubclass(m.estimator, Parametric))]
-        raise ValueError(
-            f"{method.name} estimates d alone and gives no model. fit takes "
-            f"{checks.listing(models)}."
-        )
+    kind = _model_class(method)
+    if kind is None:
+        models = checks.listing(other.name for other in METHODS if _model_class(other))
+        raise ValueError(f"{method.name} estimates d alone and gives no model. fit takes {models}.")
     return kind(method, options, exog)
+
+
+def _model_class(method: Method) -> type[Parametric] | None:
+    if method.estimator is average.Average:
+        return leading.Leading
+    return method.estimator if issubclass(method.estimator, Parametric) else None

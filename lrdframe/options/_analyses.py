@@ -1,0 +1,86 @@
+"""The options of the hypothesis tests, and of the impulse responses from a long autoregression."""
+
+from collections.abc import Sequence
+from typing import Annotated, Literal, TypedDict
+
+from lrdframe.options._declaration import Option, each
+
+
+class Hypothesis(TypedDict, total=False):
+    null: Annotated[
+        float, Option("float", "The value of d under the null.", methods=each("memory", 0.0))
+    ]
+    bandwidth: Annotated[
+        float,
+        Option(
+            "int or float",
+            "The number of frequencies m, or an exponent a for m = n^a.",
+            methods=each("qu split", 0.7) | each("aggregation", 0.65),
+        ),
+    ]
+    trim: Annotated[
+        float,
+        Option(
+            "float",
+            "The share of the band, from 0.01 to 0.25, that is left out at its low end.",
+            methods=each("qu", 0.02),
+        ),
+    ]
+    levels: Annotated[
+        Sequence[int],
+        Option(
+            "list of ints",
+            "The numbers of steps that are summed at each level of aggregation.",
+            methods=each("aggregation", (1, 2, 4, 8)),
+        ),
+    ]
+    blocks: Annotated[int, Option("int", "The number of subsamples.", methods=each("split", 2))]
+    order: Annotated[
+        tuple[int, int],
+        Option("(int, int)", "The AR and MA orders.", methods=each("memory shifts", (0, 0))),
+    ]
+    noise: Annotated[
+        bool,
+        Option(
+            "bool",
+            "Whether white noise is added to the signal.",
+            methods=each("memory shifts", False),
+        ),
+    ]
+    shifts: Annotated[
+        bool,
+        Option("bool", "Whether to allow for random level shifts.", methods=each("memory", False)),
+    ]
+    lags: Annotated[
+        int,
+        Option(
+            "int",
+            "The lags of Lo's long-run variance (by default from Andrews' rule), or of the "
+            "truncated autoregression.",
+            methods=each("lo", None) | each("shifts", 20),
+        ),
+    ]
+    reps: Annotated[
+        int, Option("int", "The most bootstrap replicates.", methods=each("shifts", 199))
+    ]
+    seed: Annotated[int, Option("int", "The seed of the bootstrap.", methods=each("shifts", 0))]
+    adjust: Annotated[
+        Literal["fdr"],
+        Option(
+            "'fdr'",
+            "Add ``pvalue_fdr``: Benjamini and Hochberg's adjustment over the whole panel.",
+        ),
+    ]
+
+
+class Autoregression(TypedDict, total=False):
+    lags: Annotated[
+        int | Literal["aic", "bic"],
+        Option(
+            "int, 'aic' or 'bic'",
+            "The order of the autoregression: by default floor((ln n)^2), or chosen up to that.",
+        ),
+    ]
+    cumulative: Annotated[
+        bool, Option("bool", "Whether to sum the responses over the horizons.", default=False)
+    ]

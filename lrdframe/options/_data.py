@@ -1,0 +1,122 @@
+"""The options that say how to read the data, what to take out of them, and how to run."""
+
+from collections.abc import Hashable, Sequence
+from typing import Annotated, Any, Literal, TypedDict
+
+from lrdframe.options._declaration import Option
+
+
+class Reading(TypedDict, total=False):
+    time: Annotated[
+        Hashable,
+        Option(
+            "label",
+            "The column, index level or coordinate that holds the time stamps. By default it is "
+            "the only column of dates, or else the index; in xarray, the dimension of dates.",
+        ),
+    ]
+    dim: Annotated[Hashable, Option("label", "Another name for ``time``.")]
+    freq: Annotated[
+        Any,
+        Option(
+            "str or float",
+            "The grid, where it cannot be inferred: a pandas frequency such as 'MS', or the step "
+            "of numeric stamps. Each stamp goes to the nearest step, and an absent row is a gap. "
+            "'rows' takes the rows as they come.",
+        ),
+    ]
+    errors: Annotated[
+        Literal["raise", "warn", "ignore"],
+        Option(
+            "{'raise', 'warn', 'ignore'}",
+            "What to do about a series that gives no result: raise (the default for one series), "
+            "or give it NaN and a status, with one warning (the default for a panel) or none.",
+        ),
+    ]
+    n_jobs: Annotated[
+        int,
+        Option(
+            "int",
+            "The number of threads. By default it is every usable core, but 1 inside a worker "
+            "thread or process, such as dask's.",
+        ),
+    ]
+    progress: Annotated[
+        bool,
+        Option(
+            "bool",
+            "Whether to show a progress bar. By default one appears after two seconds, in a "
+            "terminal or notebook.",
+        ),
+    ]
+
+
+class Keys(TypedDict, total=False):
+    by: Annotated[
+        Hashable | Sequence[Hashable],
+        Option(
+            "label or list of labels",
+            "The columns or index levels that tell the series of a long table apart.",
+        ),
+    ]
+
+
+class Rolling(TypedDict, total=False):
+    window: Annotated[
+        Any,
+        Option(
+            "int or duration",
+            "Give a result for each window of this many grid steps, or of a fixed duration such "
+            "as '365D'. A window is labelled by its last stamp, and sees nothing later.",
+        ),
+    ]
+    step: Annotated[
+        Any, Option("int or duration", "The distance between windows, by default one grid step.")
+    ]
+
+
+class Exog(TypedDict, total=False):
+    exog: Annotated[
+        Any,
+        Option(
+            "labels, labelled object, mapping or array",
+            "Regressors: the names of columns or variables, or their values. A labelled object "
+            "is aligned with the data. They must be finite wherever a series is observed.",
+        ),
+    ]
+
+
+class Regression(TypedDict, total=False):
+    trend: Annotated[
+        Literal["n", "c", "ct", "ctt"],
+        Option(
+            "{'n', 'c', 'ct', 'ctt'}",
+            "The polynomial in time: none (the mean is zero), a constant, a line or a parabola. "
+            "Time is 1 at a series' first value.",
+            default="c",
+        ),
+    ]
+    season: Annotated[
+        float | Sequence[float],
+        Option(
+            "float or list of floats",
+            "The periods of fixed cycles, fitted by sines and cosines. A period is in steps, and "
+            "need not be whole.",
+        ),
+    ]
+    harmonics: Annotated[
+        int | Sequence[int],
+        Option(
+            "int or list of ints",
+            "The number of harmonics of each period: by default all of them for a whole period "
+            "up to 12, and else 3.",
+        ),
+    ]
+    missing: Annotated[
+        Literal["drop", "interpolate", "ffill"],
+        Option(
+            "{'drop', 'interpolate', 'ffill'}",
+            "Close the gaps, or fill them by straight lines or with the last value. Filling "
+            "biases d upwards. By default gaps stay, and a method that cannot take them refuses.",
+        ),
+    ]
