@@ -6,13 +6,13 @@ modules are internal.
 
 import typing as _typing
 
-import numpy as _np
 import pandas as _pd
 import xarray as _xr
 
 from lrdframe import datasets, options
 from lrdframe._version import __version__
 from lrdframe.api.accessor import Accessor
+from lrdframe.api.functions import estimate, lrd
 from lrdframe.api.simulation import acvf, simulate
 from lrdframe.api.theory import asymptotic_se, methods, optimal_bandwidth
 from lrdframe.errors import (
@@ -52,34 +52,6 @@ _pd.api.extensions.register_series_accessor("lrd")(Accessor)
 _pd.api.extensions.register_dataframe_accessor("lrd")(Accessor)
 _xr.register_dataarray_accessor("lrd")(Accessor)  # type: ignore[no-untyped-call]
 _xr.register_dataset_accessor("lrd")(Accessor)  # type: ignore[no-untyped-call]
-
-
-def lrd(obj: _typing.Any) -> Accessor:
-    """``obj.lrd``, in a form that type checkers follow.
-
-    It also takes dask frames, and plain arrays, whose first axis is time.
-    """
-    if isinstance(obj, _pd.Series | _pd.DataFrame | _xr.DataArray | _xr.Dataset):
-        return Accessor(obj)
-    if hasattr(obj, "map_partitions"):
-        from lrdframe.api.lazy import DaskAccessor
-
-        return DaskAccessor(obj)
-    if isinstance(obj, _np.ndarray | list | tuple) and _np.ndim(obj) in (1, 2):
-        return Accessor((_pd.Series if _np.ndim(obj) == 1 else _pd.DataFrame)(obj))
-    raise TypeError(
-        "lrdframe takes a pandas, xarray or dask.dataframe object, or an array of one or two "
-        f"dimensions; not this {type(obj).__name__}. Wrap other arrays in xarray.DataArray."
-    )
-
-
-def estimate(
-    obj: _typing.Any,
-    method: options.MethodName | str = "auto",
-    **keywords: _typing.Unpack[options.EstimateOptions],
-) -> _typing.Any:
-    """``obj.lrd.estimate(method, ...)`` for any container that :func:`lrd` takes."""
-    return lrd(obj).estimate(method, **keywords)
 
 
 def __getattr__(name: str) -> _typing.Any:

@@ -1,11 +1,14 @@
-"""``.lrd``: the verbs of every container. Importing this loads neither numba nor scipy."""
+"""``.lrd``: the verbs of every container, with their documentation.
+
+The verbs' code is imported on first use, so that ``import lrdframe`` loads neither numba nor scipy.
+"""
 
 from __future__ import annotations
 
-import importlib
-from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any, Literal, Unpack
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Generic, Literal, Unpack
 
+from lrdframe.api.kinds import Curve, Curves, Data, Table
 from lrdframe.options import (
     DataOptions,
     EstimateOptions,
@@ -17,134 +20,384 @@ from lrdframe.options import (
     TestName,
     TestOptions,
 )
+from lrdframe.options._declaration import documents
+from lrdframe.options._methods import WITH_BANDWIDTH, WITH_MODEL
 
 if TYPE_CHECKING:
     from lrdframe.api.fit import Fit
     from lrdframe.api.plots.data import DataPlots
+    from lrdframe.api.verbs import Verb
 
 
-def apply(obj: Any, verb: str, args: tuple[Any, ...], options: dict[str, Any]) -> Any:
-    return getattr(importlib.import_module("lrdframe.api.verbs"), verb)(obj, *args, dict(options))
-
-
-class Accessor:
-    """Long-memory tools for a Series, DataFrame, DataArray or Dataset.
+class Accessor(Generic[Data, Table, Curves, Curve]):
+    """Long-memory tools for a Series, DataFrame, DataArray or Dataset. Get it as ``obj.lrd``.
 
     The model is phi(L) (1 - L)^d (y - regression) = theta(L) e, with phi(L) = 1 - ar1 L - ... and
-    theta(L) = 1 + ma1 L + ... Every verb takes ``time`` or ``dim`` (the time axis), ``by`` (the
-    keys of long data), ``freq``, ``errors``, ``n_jobs`` and ``progress``. An absent row is a gap.
+    theta(L) = 1 + ma1 L + ... Rows are put in time order, and an absent row is a gap. Results are
+    in the kind of the data, and lazy if the data are.
+
+    Examples
+    --------
+    >>> import lrdframe
+    >>> macro = lrdframe.datasets.load("us_macro")
+    >>> macro[["infl", "unemp"]].lrd.estimate("felw")["d"].round(2).to_dict()
+    {'infl': 0.6, 'unemp': 1.26}
     """
 
     def __init__(self, obj: Any) -> None:
         self._obj = obj
 
-    def _apply(self, verb: str, *args: Any, options: Any) -> Any:
-        return apply(self._obj, verb, args, options)
+    def _apply(self, verb: Verb[Any], options: Mapping[str, Any]) -> Any:
+        return verb.apply(self._obj, options)
 
+    @documents(EstimateOptions)
     def estimate(
         self, method: MethodName | str = "auto", **options: Unpack[EstimateOptions]
-    ) -> Any:
+    ) -> Table:
         """Estimate the memory parameter d of each series, with an interval.
 
-        ``lrdframe.methods()`` lists the methods and their own options. All take ``bounds``,
-        ``trend``, ``season``, ``exog``, ``level`` and ``missing``; ``window`` and ``step`` make the
-        estimate roll.
+        Parameters
+        ----------
+        method : str, default 'auto'
+            'auto' averages over short-run models, and takes gaps. ``lrdframe.methods()`` lists
+            the others, each with its source. An option that the method does not use raises.
 
-        Returns ``d, se, ci_low, ci_high, nobs, n_missing, status``, then the method's own fields:
-        as a Series for one series, a row a series for a frame, and a Dataset for xarray.
+        Returns
+        -------
+        Series, DataFrame or Dataset
+            ``d, se, ci_low, ci_high, nobs, n_missing, status``, then the method's own fields: a
+            Series for one series, a row a series for a frame, and a Dataset for xarray.
 
+        Other Parameters
+        ----------------
+        {options}
+
+        References
+        ----------
+        Robinson (1995) for local Whittle, Shimotsu and Phillips (2005) for its exact form, and
+        Chan and Palma (1998) for the state-space likelihoods.
+
+        Examples
+        --------
         >>> import lrdframe
         >>> nile = lrdframe.datasets.load("nile_flow")
         >>> round(nile.lrd.estimate("lw")["d"], 3)
         0.403
         """
-        return self._apply("estimate", method, options=options)
+        from lrdframe.api import verbs
 
-    def fit(self, method: MethodName | str = "auto", **options: Unpack[MethodOptions]) -> Fit:
+        return self._apply(verbs.Estimate(method), options)
+
+    @documents(MethodOptions, WITH_MODEL)
+    def fit(
+        self, method: MethodName | str = "auto", **options: Unpack[MethodOptions]
+    ) -> Fit[Data, Table, Curves]:
         """Fit a parametric model, to forecast, smooth and trace impulse responses with.
 
-        By default this is the model that leads the average of ``estimate("auto")``, fitted exactly.
-        """
-        return self._apply("fit", method, options=options)  # type: ignore[no-any-return]
+        Parameters
+        ----------
+        method : str, default 'auto'
+            A method marked ``fit`` in ``lrdframe.methods()``. 'auto' is the model that leads the
+            average of ``estimate()``, fitted by its exact likelihood.
 
+        Returns
+        -------
+        Fit
+            The model of every series.
+
+        Other Parameters
+        ----------------
+        {options}
+
+        References
+        ----------
+        Granger and Joyeux (1980) and Hosking (1981) for the ARFIMA model. ``lrdframe.methods()``
+        has each estimator's source.
+
+        Examples
+        --------
+        >>> import lrdframe
+        >>> fit = lrdframe.datasets.load("nile_flow").lrd.fit("kalman")
+        >>> fit.forecast(2).index.tolist()
+        [1971, 1972]
+        """
+        from lrdframe.api import verbs
+
+        return self._apply(verbs.FitModel(method), options)
+
+    @documents(SweepOptions, WITH_BANDWIDTH)
     def sweep(
         self,
         methods: MethodName | str | Sequence[str] = "lw",
         *,
         bandwidths: Iterable[float] | None = None,
         **options: Unpack[SweepOptions],
-    ) -> Any:
-        """Estimates at many bandwidths, by default 40 from n^0.4 to n^0.8.
+    ) -> Curves:
+        """Estimate d at many bandwidths.
 
         A stable stretch speaks for long memory; a fall with the bandwidth, for noise or level
         shifts.
-        """
-        return self._apply("sweep", methods, bandwidths, options=options)
 
+        Parameters
+        ----------
+        methods : str or list of str, default 'lw'
+            Methods that have a bandwidth.
+        bandwidths : list of ints or of floats
+            Numbers of frequencies, or exponents of n. By default 40 from n^0.4 to n^0.8.
+
+        Returns
+        -------
+        DataFrame or Dataset
+            ``d, se, ci_low, ci_high, status`` by series, method (if several) and bandwidth, and
+            ``noise_ratio`` for the methods that have it.
+
+        Other Parameters
+        ----------------
+        {options}
+
+        References
+        ----------
+        Perron and Qu (2010) for the pattern that level shifts leave across bandwidths.
+
+        Examples
+        --------
+        >>> import lrdframe
+        >>> nile = lrdframe.datasets.load("nile_flow")
+        >>> nile.lrd.sweep(bandwidths=[10, 19])["d"].round(2).to_dict()
+        {10: 0.46, 19: 0.4}
+        """
+        from lrdframe.api import verbs
+
+        return self._apply(verbs.Sweep(methods, bandwidths), options)
+
+    @documents(EstimateOptions)
     def hurst(
         self,
         method: MethodName | str = "auto",
         *,
         kind: Literal["increments", "levels"] = "increments",
         **options: Unpack[EstimateOptions],
-    ) -> Any:
-        """The Hurst exponent ``H`` with its interval.
+    ) -> Table:
+        """Estimate the Hurst exponent of each series, with an interval.
 
-        For ``kind="increments"`` (returns, flows) H = d + 1/2; for ``"levels"`` (prices, running
-        sums) H = d - 1/2. An H outside (0, 1) warns that the other kind was probably meant.
+        Parameters
+        ----------
+        method : str, default 'auto'
+            Any method of ``estimate``.
+        kind : {'increments', 'levels'}, default 'increments'
+            For increments (returns, flows) H = d + 1/2, and for levels (prices, running sums)
+            H = d - 1/2. An H outside (0, 1) warns that the other kind was probably meant.
+
+        Returns
+        -------
+        Series, DataFrame or Dataset
+            ``H, se, ci_low, ci_high, d, nobs, n_missing, status``, laid out as by ``estimate``.
+
+        Other Parameters
+        ----------------
+        {options}
+
+        References
+        ----------
+        Hurst (1951), and Geweke and Porter-Hudak (1983) for the link between H and d.
+
+        Examples
+        --------
+        >>> import lrdframe
+        >>> round(lrdframe.datasets.load("nile_flow").lrd.hurst("lw")["H"], 3)
+        0.903
         """
-        return self._apply("hurst", method, kind, options=options)
+        from lrdframe.api import verbs
 
-    def test(self, name: TestName | str, **options: Unpack[TestOptions]) -> Any:
-        """A test, giving ``statistic`` and ``pvalue``. The null hypotheses, also in
-        ``attrs["null"]``:
+        return self._apply(verbs.Hurst(method, kind), options)
 
-        - ``"qu"``: stationary long memory, without level shifts or a smooth trend.
-        - ``"aggregation"``: the same d at each of the ``levels`` of temporal aggregation.
-        - ``"split"``: the same d in each of ``blocks`` subsamples.
-        - ``"lo"``: short memory.
-        - ``"memory"``: d = ``null``; ``shifts=True`` allows for level shifts. Takes gaps.
-        - ``"shifts"``: no level shifts, by a bootstrap of up to ``reps`` fits. Takes gaps.
+    @documents(TestOptions)
+    def test(self, name: TestName | str, **options: Unpack[TestOptions]) -> Table:
+        """Test a hypothesis about the memory of each series.
 
-        ``adjust="fdr"`` adds ``pvalue_fdr``, adjusted over the whole panel.
+        Parameters
+        ----------
+        name : str
+            The test. Its null hypothesis, which is also in ``attrs["null"]``, is:
+
+            - 'qu': stationary long memory, without level shifts or a smooth trend.
+            - 'aggregation': the same d at each of the ``levels`` of temporal aggregation.
+            - 'split': the same d in each of ``blocks`` subsamples.
+            - 'lo': short memory.
+            - 'memory': d = ``null``, by a likelihood ratio. It takes gaps.
+            - 'shifts': no level shifts, by a bootstrap of up to ``reps`` fits. It takes gaps.
+
+        Returns
+        -------
+        Series, DataFrame or Dataset
+            ``statistic, pvalue``, the test's own fields, and ``nobs, n_missing, status``, laid
+            out as by ``estimate``.
+
+        Other Parameters
+        ----------------
+        {options}
+
+        References
+        ----------
+        Qu (2011); Ohanissian, Russell and Tsay (2008) for 'aggregation'; Shimotsu (2006) for
+        'split'; Lo (1991).
+
+        Examples
+        --------
+        >>> import lrdframe
+        >>> lrdframe.datasets.load("nile_flow").lrd.test("memory")["pvalue"] < 0.001
+        True
         """
-        return self._apply("test", name, options=options)
+        from lrdframe.api import verbs
 
-    def periodogram(self, **options: Unpack[RegressionOptions]) -> Any:
-        """|sum y_t exp(-i lambda t)|^2 / (2 pi n), by frequency in radians a step."""
-        return self._apply("periodogram", options=options)
+        return self._apply(verbs.Test(name), options)
 
-    def acf(self, nlags: int | None = None, **options: Unpack[RegressionOptions]) -> Any:
-        """Autocorrelations from the observed pairs, at lags 0 to ``nlags`` (n/4, at most 100)."""
-        return self._apply("acf", nlags, options=options)
+    @documents(RegressionOptions)
+    def periodogram(self, **options: Unpack[RegressionOptions]) -> Curve:
+        """The periodogram, abs(sum y_t exp(-i lambda t))^2 / (2 pi n), less the regression.
 
-    def irf(self, h: int, **options: Unpack[SieveOptions]) -> Any:
-        """Impulse responses at horizons 0 to ``h`` from a long autoregression (Baillie and
-        Kapetanios).
+        Returns
+        -------
+        Series, DataFrame or DataArray
+            By frequency, in radians a step. The series of a panel are padded with zeros to its
+            longest span, so that they share their frequencies.
 
-        It needs no model and holds for non-stationary d. ``lags`` is floor((ln n)^2) by default, or
-        ``"aic"`` or ``"bic"`` up to that. Returns ``mean, se, lower, upper``.
+        Other Parameters
+        ----------------
+        {options}
+
+        References
+        ----------
+        Arteche (2005), whose normalisation this is.
+
+        Examples
+        --------
+        >>> import lrdframe
+        >>> power = lrdframe.datasets.load("nile_flow").lrd.periodogram()
+        >>> len(power), int(power.argmax())
+        (50, 0)
         """
-        return self._apply("irf", h, options=options)
+        from lrdframe.api import verbs
 
+        return self._apply(verbs.Periodogram(), options)
+
+    @documents(RegressionOptions)
+    def acf(self, nlags: int | None = None, **options: Unpack[RegressionOptions]) -> Curve:
+        """The sample autocorrelations, from the pairs of values that are observed.
+
+        Parameters
+        ----------
+        nlags : int
+            The last lag: by default n/4, and at most 100.
+
+        Returns
+        -------
+        Series, DataFrame or DataArray
+            By lag, from 0.
+
+        Other Parameters
+        ----------------
+        {options}
+
+        References
+        ----------
+        Parzen (1963) for autocorrelations with missing values.
+
+        Examples
+        --------
+        >>> import lrdframe
+        >>> lrdframe.datasets.load("nile_flow").lrd.acf(2).round(2).tolist()
+        [1.0, 0.5, 0.38]
+        """
+        from lrdframe.api import verbs
+
+        return self._apply(verbs.Acf(nlags), options)
+
+    @documents(SieveOptions)
+    def irf(self, h: int, **options: Unpack[SieveOptions]) -> Curves:
+        """Impulse responses from a long autoregression.
+
+        They need no model, and hold for non-stationary d. ``fit().irf`` gives those of a model.
+
+        Parameters
+        ----------
+        h : int
+            The last horizon.
+
+        Returns
+        -------
+        DataFrame or Dataset
+            ``mean, se, lower, upper`` by horizon, from 0.
+
+        Other Parameters
+        ----------------
+        {options}
+
+        References
+        ----------
+        Baillie and Kapetanios, Semi parametric estimation of long memory: comparisons and some
+        attractive alternatives.
+
+        Examples
+        --------
+        >>> import lrdframe
+        >>> lrdframe.datasets.load("nile_flow").lrd.irf(2, lags=1)["mean"].round(2).tolist()
+        [1.0, 0.5, 0.25]
+        """
+        from lrdframe.api import verbs
+
+        return self._apply(verbs.Irf(h), options)
+
+    @documents(DataOptions)
     def fracdiff(
         self,
         d: Any,
         *,
+        history: Any = None,
         window: int | None = None,
         missing: Literal["drop", "ffill"] | None = None,
         **options: Unpack[DataOptions],
-    ) -> Any:
-        """Apply (1 - L)^d, taking the values before a series begins as zero. The mean is not
-        removed.
+    ) -> Data:
+        """Apply (1 - L)^d, taking the values before a series begins as zero.
 
-        ``d`` is a number, or one for each series, such as ``df.lrd.estimate()["d"]``. With
-        ``window`` only that many weights are used, and the first ``window - 1`` results are NaN.
+        The mean is not removed, and no result depends on a later value.
+
+        Parameters
+        ----------
+        d : float, mapping or labelled array
+            One order, or one for each series, such as ``df.lrd.estimate()["d"]``.
+        history : like the data, or array
+            The past, from which this series goes on.
+        window : int
+            Use only this many weights. The first ``window - 1`` results are then NaN.
+        missing : {'drop', 'ffill'}
+            Close the gaps, or fill them with the last value. By default a gap is refused.
+
+        Returns
+        -------
+        like the data
+            With the same rows, keys and time.
+
+        Other Parameters
+        ----------------
+        {options}
+
+        References
+        ----------
+        Granger and Joyeux (1980), and Hosking (1981).
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> pd.Series([1.0, 0.0, 0.0]).lrd.fracdiff(0.4).round(2).tolist()
+        [1.0, -0.4, -0.12]
         """
-        return self._apply(
-            "fractional", d, False, options={**options, "window": window, "missing": missing}
-        )
+        from lrdframe.api import verbs
 
+        verb = verbs.Fractional(d, inverse=False, window=window, missing=missing)
+        return self._apply(verb, {**options, "history": history})
+
+    @documents(DataOptions)
     def fracint(
         self,
         d: Any,
@@ -153,33 +406,100 @@ class Accessor:
         window: int | None = None,
         missing: Literal["drop", "ffill"] | None = None,
         **options: Unpack[DataOptions],
-    ) -> Any:
-        """Undo ``fracdiff``. ``history`` is the past in levels, from which this series goes on.
+    ) -> Data:
+        """Undo ``fracdiff`` exactly.
 
+        Parameters
+        ----------
+        d : float, mapping or labelled array
+            The order that ``fracdiff`` was given.
+        history : like the data, or array
+            The past in levels, from which this series goes on.
+        window : int
+            The window that ``fracdiff`` was given. It needs ``window - 1`` levels as ``history``.
+        missing : {'drop', 'ffill'}
+            Close the gaps, or fill them with the last value. By default a gap is refused.
+
+        Returns
+        -------
+        like the data
+            The levels, with the same rows, keys and time.
+
+        Other Parameters
+        ----------------
+        {options}
+
+        References
+        ----------
+        Granger and Joyeux (1980), and Hosking (1981).
+
+        Examples
+        --------
         >>> import lrdframe
         >>> y = lrdframe.simulate(100, 0.8, seed=0)
         >>> future = y.lrd.fracdiff(0.8)[90:].lrd.fracint(0.8, history=y[:90])
         >>> bool(abs(future - y[90:]).max() < 1e-9)
         True
         """
-        own = {"history": history, "window": window, "missing": missing}
-        return self._apply("fractional", d, True, options={**options, **own})
+        from lrdframe.api import verbs
 
+        verb = verbs.Fractional(d, inverse=True, window=window, missing=missing)
+        return self._apply(verb, {**options, "history": history})
+
+    @documents(DataOptions)
     def log_squared(
         self, *, zeros: Literal["floor", "nan", "offset"] = "floor", **options: Unpack[DataOptions]
-    ) -> Any:
-        """The log of squared demeaned returns: log volatility plus noise.
+    ) -> Data:
+        """The log of squared demeaned returns, which is log volatility plus noise.
 
-        With ``zeros="floor"`` a return equal to the mean gets the smallest other square. ``"nan"``
-        makes gaps of those and of returns that are exactly zero, such as stale prices. ``"offset"``
-        is Fuller's log(x^2 + c) - c / (x^2 + c), with c 2% of the variance, which tames near-zeros
-        too.
+        Parameters
+        ----------
+        zeros : {'floor', 'nan', 'offset'}, default 'floor'
+            With 'floor', a return equal to the mean gets the smallest other square. 'nan' makes
+            gaps of those and of returns that are exactly zero, such as stale prices. 'offset' is
+            log(x^2 + c) - c / (x^2 + c), with c 2% of the variance, which tames near-zeros too.
+
+        Returns
+        -------
+        like the data
+            With the same rows, keys and time.
+
+        Other Parameters
+        ----------------
+        {options}
+
+        References
+        ----------
+        Breidt, Crato and de Lima (1998) for the volatility model, and Fuller (1996) for the offset.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> pd.Series([1.0, -1.0, 2.0, -2.0]).lrd.log_squared().round(2).tolist()
+        [0.0, 0.0, 1.39, 1.39]
         """
-        return self._apply("log_squared", zeros, options=options)
+        from lrdframe.api import verbs
+
+        return self._apply(verbs.LogSquared(zeros), options)
 
     @property
     def plot(self) -> DataPlots:
-        """Plots: ``sweep``, ``periodogram``, ``acf`` and ``estimates``. They need matplotlib."""
+        """The plots of the data and of estimates. They need matplotlib, and compute lazy data.
+
+        Returns
+        -------
+        DataPlots
+            With the methods ``sweep``, ``periodogram``, ``acf`` and ``estimates``.
+
+        Examples
+        --------
+        >>> import lrdframe
+        >>> ax = lrdframe.datasets.load("nile_flow").lrd.plot.acf()
+        """
         from lrdframe.api.plots.data import DataPlots
 
-        return DataPlots(self._obj)
+        return DataPlots(self._in_memory())
+
+    def _in_memory(self) -> Any:
+        """The object in a form that the plots can open."""
+        return self._obj

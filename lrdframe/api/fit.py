@@ -1,224 +1,433 @@
-"""The fitted model that ``.lrd.fit`` returns."""
+"""The fitted model that ``.lrd.fit`` returns, with its documentation."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Generic
 
 import numpy as np
 import pandas as pd
 
-from lrdframe import checks
-from lrdframe.analyses import predictions
-from lrdframe.analyses.bands import BAND, MAX_HORIZON
-from lrdframe.api.summary import Summary, describe
-from lrdframe.containers.container import Container
-from lrdframe.engine.schema import Fields, Job
-from lrdframe.errors import DataError, RangeWarning, warn
-from lrdframe.estimators.parametric.base import MODES, Parametric
+from lrdframe.analyses.bands import horizons
+from lrdframe.api import summary
+from lrdframe.api.fitted import Fitted
+from lrdframe.api.kinds import Curves, Data, Table
+from lrdframe.api.summary import Summary
+from lrdframe.engine.schema import Fields
+from lrdframe.estimators.parametric.base import MODES
 
 if TYPE_CHECKING:
     from lrdframe.api.plots.model import FitPlots
 
 
-class Fit:
-    """A parametric model of one series or of each series in a panel. Get one from ``.lrd.fit``.
+class Fit(Generic[Data, Table, Curves]):
+    """A parametric model of one series, or of each series in a panel. Get one from ``.lrd.fit``.
 
     Results are in the kind of the data, and lazy if they are. A fit keeps its own copy of data that
     are in memory. It pickles, for transport within one version of lrdframe; to store a result,
     write ``fit.estimates`` to a file.
+
+    Examples
+    --------
+    >>> import lrdframe
+    >>> fit = lrdframe.datasets.load("nile_flow").lrd.fit("kalman", order=(1, 0))
+    >>> fit.params.index.tolist()
+    ['d', 'ar1', 'sigma2', 'const']
     """
 
-    def __init__(self, container: Container, model: Parametric, rows: Any) -> None:
-        self._container, self._model, self._rows = container, model, rows
-
-    def _read(self, name: str) -> Any:
-        return self._model.read(self._rows, name)
+    def __init__(self, fitted: Fitted) -> None:
+        self._fitted = fitted
+        self._container = fitted.container
+        self._model = fitted.model
 
     def _table(self, fields: Fields) -> Any:
         return self._container.table(fields, self._model.attrs())
 
     def _measure(self, name: str) -> Any:
-        known = name in self._model.fields
-        return self._table({name: self._read(name) if known else self._read("d") * np.nan})[name]
+        """A field that some methods lack, and then give as NaN."""
+        read = self._fitted.read
+        values = read(name) if name in self._model.fields else read("d") * np.nan
+        return self._table({name: values})[name]
 
-    def _errors(self) -> Fields:
-        return {
-            name: self._read("se" if name == "d" else f"se_{name}")
-            for name in self._model.parameters
-        }
-
-    def _by_parameter(self, fields: Fields) -> Any:
-        axis = pd.Index(self._model.parameters, name="parameter")
+    def _tidy(self, fields: Fields, axis: pd.Index) -> Any:
         return self._container.tidy(fields, axis, self._model.attrs())
 
-    def _z(self, level: float | None) -> float:
-        return self._model.z if level is None else checks.critical_value(level)
+    def _by_parameter(self, fields: Fields) -> Any:
+        return self._tidy(fields, pd.Index(self._model.parameters, name="parameter"))
 
-    def _run(self, job: Job) -> Fields:
-        rows = self._container.run(job, self._rows, quiet=True)
-        return {name: job.read(rows, name) for name in job.fields}
-
-    def _predict(self, job: Job) -> Fields:
-        low, high = predictions.PREDICTABLE
-        if not (self._container.lazy or self._container.part):
-            outside = (self._read("d") < low) | (self._read("d") > high)
-            message = (
-                "The exact predictor needs -0.5 <= d < 1.5. "
-                "Fit the differences, and return to levels with fracint."
-            )
-            if outside.any() and self._container.errors == "raise":
-                raise DataError(message)
-            if outside.any() and self._container.errors == "warn":
-                warn(f"{outside.sum():,} series get NaN. {message}", RangeWarning)
-        return self._run(job)
-
-    def _smooth(self, fields: tuple[str, ...], level: float | None = None) -> Fields:
-        return self._predict(
-            predictions.Smooth(self._model, self._z(level), self._container.longest, fields)
-        )
-
-    def _observed(self) -> Fields:
-        return self._run(predictions.Observed(self._model, self._container.longest))
-
-    def _forecast(self, h: int, level: float | None, exog: Any) -> Fields:
-        future = self._container.future_exog(exog, checks.whole("h", h, 1, MAX_HORIZON))
-        return self._predict(predictions.Forecast(self._model, self._z(level), future))
-
-    def _responses(self, h: int, cumulative: bool, level: float | None) -> Fields:
-        return self._run(
-            predictions.Responses(
-                self._model, self._z(level), h, checks.flag("cumulative", cumulative)
-            )
-        )
+    def _columns(self, hidden_field: str, names: tuple[str, ...]) -> Fields:
+        """The columns of a matrix that is packed row after row."""
+        flat = self._fitted.read(hidden_field)
+        return {name: flat[..., i :: len(names)] for i, name in enumerate(names)}
 
     @property
-    def estimates(self) -> Any:
-        """Every field, as ``estimate`` gives them."""
-        return self._table({name: self._read(name) for name in self._model.fields})
+    def estimates(self) -> Table:
+        """Every field, as ``estimate`` gives them. This is what to store.
+
+        Returns
+        -------
+        Series, DataFrame or Dataset
+            With ``attrs`` that name the method, its options and the version.
+
+        Examples
+        --------
+        >>> import lrdframe
+        >>> lrdframe.datasets.load("nile_flow").lrd.fit("kalman").estimates["status"]
+        'ok'
+        """
+        return self._table(self._model.unpack(self._fitted.rows))
 
     @property
-    def params(self) -> Any:
-        """The parameters, by field name."""
-        return self._table({name: self._read(name) for name in self._model.parameters})
+    def params(self) -> Table:
+        """The parameters.
+
+        Returns
+        -------
+        Series, DataFrame or Dataset
+            d, the AR and MA coefficients, the variances and the regression terms, by field name.
+
+        Examples
+        --------
+        >>> import lrdframe
+        >>> fit = lrdframe.datasets.load("nile_flow").lrd.fit("kalman")
+        >>> print(fit.params["d"].round(2))
+        0.41
+        """
+        return self._table(self._fitted.parameters())
 
     @property
-    def std_err(self) -> Any:
-        """Their standard errors. A parameter that is fixed, or not in the chosen order, has NaN."""
-        return self._table(self._errors())
+    def std_err(self) -> Table:
+        """The standard errors of the parameters.
+
+        Returns
+        -------
+        Series, DataFrame or Dataset
+            Like ``params``. A parameter that is fixed, or not in the chosen order, has NaN.
+
+        Examples
+        --------
+        >>> import lrdframe
+        >>> fit = lrdframe.datasets.load("nile_flow").lrd.fit("kalman")
+        >>> print(fit.std_err["d"].round(2))
+        0.08
+        """
+        return self._table(self._fitted.standard_errors())
 
     @property
     def loglik(self) -> Any:
-        """The log-likelihood. The minimum-distance methods have none, and give NaN."""
+        """The log-likelihood, which for ``kalman`` is by default the restricted one.
+
+        Returns
+        -------
+        float, Series or DataArray
+            A value a series. The minimum-distance methods have no likelihood, and give NaN.
+
+        Examples
+        --------
+        >>> import lrdframe
+        >>> round(lrdframe.datasets.load("nile_flow").lrd.fit("kalman").loglik)
+        -631
+        """
         return self._measure("loglik")
 
     @property
     def aic(self) -> Any:
+        """Akaike's criterion, -2 loglik + 2k for k estimated parameters.
+
+        Returns
+        -------
+        float, Series or DataArray
+            A value a series; the lower the better. It is NaN where ``loglik`` is.
+
+        Examples
+        --------
+        >>> import lrdframe
+        >>> fit = lrdframe.datasets.load("nile_flow").lrd.fit("kalman")
+        >>> round(fit.aic + 2 * fit.loglik)
+        6
+        """
         return self._measure("aic")
 
     @property
     def bic(self) -> Any:
+        """Schwarz's criterion, -2 loglik + k log n for k estimated parameters.
+
+        Returns
+        -------
+        float, Series or DataArray
+            A value a series; the lower the better. It is NaN where ``loglik`` is.
+
+        Examples
+        --------
+        >>> import lrdframe
+        >>> fit = lrdframe.datasets.load("nile_flow").lrd.fit("kalman")
+        >>> round(fit.bic + 2 * fit.loglik)
+        14
+        """
         return self._measure("bic")
 
     @property
-    def resid(self) -> Any:
-        """Standardised one-step prediction errors. The first value only sets the level, and has
-        NaN.
+    def resid(self) -> Data:
+        """The one-step prediction errors, each over its standard deviation.
+
+        Returns
+        -------
+        like the data
+            The first value only sets the level, and has NaN.
+
+        References
+        ----------
+        Durbin and Koopman (2001) for the Kalman filter and smoother.
+
+        Examples
+        --------
+        >>> import lrdframe
+        >>> fit = lrdframe.datasets.load("nile_flow").lrd.fit("kalman")
+        >>> print(round(fit.resid.std(), 1))
+        1.0
         """
-        return self._container.like_input(self._smooth(("resid",))["resid"])
+        return self._container.like_input(self._fitted.residuals()["resid"])
 
     @property
-    def modes(self) -> Any:
-        """The maxima of the likelihood that were found, the chosen one first, with their share of
-        its mass.
+    def modes(self) -> Curves:
+        """The maxima of the likelihood that were found, the chosen one first.
+
+        Returns
+        -------
+        DataFrame or Dataset
+            By series and mode: ``weight`` (its share of the likelihood mass), ``loglik`` and the
+            parameters.
+
+        Examples
+        --------
+        >>> import lrdframe
+        >>> lrdframe.datasets.load("nile_flow").lrd.fit("kalman").modes["weight"].tolist()
+        [1.0]
         """
-        names, table = self._model.mode_fields, self._read("_modes")
-        fields = {name: table[..., i :: len(names)] for i, name in enumerate(names)}
-        result = self._container.tidy(
-            fields, pd.RangeIndex(MODES, name="mode"), self._model.attrs()
-        )
+        fields = self._columns("_modes", self._model.mode_fields)
+        result = self._tidy(fields, pd.RangeIndex(MODES, name="mode"))
         return result.dropna(subset="weight") if isinstance(result, pd.DataFrame) else result
 
-    def conf_int(self, level: float | None = None) -> Any:
-        """Normal intervals, ``lower`` and ``upper``, by default at the fit's ``level``."""
-        values = np.stack([self._read(name) for name in self._model.parameters], axis=-1)
-        margin = self._z(level) * np.stack(list(self._errors().values()), axis=-1)
+    def conf_int(self, level: float | None = None) -> Curves:
+        """Normal confidence intervals for the parameters.
+
+        Parameters
+        ----------
+        level : float
+            The coverage, by default the fit's ``level``.
+
+        Returns
+        -------
+        DataFrame or Dataset
+            ``lower, upper`` by series and parameter.
+
+        Examples
+        --------
+        >>> import lrdframe
+        >>> fit = lrdframe.datasets.load("nile_flow").lrd.fit("kalman")
+        >>> fit.conf_int(0.9).loc["d"].round(1).tolist()
+        [0.3, 0.5]
+        """
+        values = np.stack(list(self._fitted.parameters().values()), axis=-1)
+        errors = np.stack(list(self._fitted.standard_errors().values()), axis=-1)
+        margin = self._fitted.critical_value(level) * errors
         return self._by_parameter({"lower": values - margin, "upper": values + margin})
 
-    def cov_params(self) -> Any:
-        """The covariance of the parameters. Regression terms are uncorrelated with the others."""
-        names, cov = self._model.parameters, self._read("_cov")
-        return self._by_parameter({name: cov[..., i :: len(names)] for i, name in enumerate(names)})
+    def cov_params(self) -> Curves:
+        """The covariance of the parameters. Regression terms are uncorrelated with the others.
 
-    def forecast(self, h: int, *, level: float | None = None, exog: Any = None) -> Any:
-        """``mean, se, lower, upper`` for the ``h`` grid steps after the data's last row.
+        Returns
+        -------
+        DataFrame or Dataset
+            A field for each parameter, by series and parameter.
+
+        Examples
+        --------
+        >>> import lrdframe
+        >>> lrdframe.datasets.load("nile_flow").lrd.fit("kalman").cov_params().shape
+        (3, 3)
+        """
+        return self._by_parameter(self._columns("_cov", self._model.parameters))
+
+    def forecast(self, h: int, *, level: float | None = None, exog: Any = None) -> Curves:
+        """Predict the grid steps after the data's last row.
 
         The prediction is exact for the fitted parameters. Its standard error includes measurement
         noise and the uncertainty of the regression terms, but not that of the other parameters.
-        ``exog`` holds the regressors' ``h`` future values.
+
+        Parameters
+        ----------
+        h : int
+            The number of steps.
+        level : float
+            The coverage of the interval, by default the fit's ``level``.
+        exog : array or labelled object
+            The regressors' future values: h rows, or rows with the forecast's stamps. For long
+            data, a frame with the keys and h rows a group.
+
+        Returns
+        -------
+        DataFrame or Dataset
+            ``mean, se, lower, upper`` by time.
+
+        References
+        ----------
+        Durbin and Koopman (2001) for the Kalman filter and smoother.
+
+        Examples
+        --------
+        >>> import lrdframe
+        >>> fit = lrdframe.datasets.load("nile_flow").lrd.fit("kalman")
+        >>> fit.forecast(2)["mean"].round(-1).to_dict()
+        {1971: 810.0, 1972: 830.0}
         """
-        return self._container.timeline(self._forecast(h, level, exog), True, self._model.attrs())
+        fields = self._fitted.forecast(h, level, exog)
+        return self._container.timeline(fields, self._model.attrs(), ahead=True)
 
-    def smooth(self, *, level: float | None = None) -> Any:
-        """The signal, given all the data, at every grid step from a series' first value.
+    def smooth(self, *, level: float | None = None) -> Curves:
+        """The signal given all the data, which fills gaps and strips measurement noise.
 
-        It fills gaps and strips measurement noise. Returns ``mean, se, lower, upper``.
+        Parameters
+        ----------
+        level : float
+            The coverage of the interval, by default the fit's ``level``.
+
+        Returns
+        -------
+        DataFrame or Dataset
+            ``mean, se, lower, upper`` at every grid step from a series' first value.
+
+        References
+        ----------
+        Durbin and Koopman (2001) for the Kalman filter and smoother.
+
+        Examples
+        --------
+        >>> import lrdframe
+        >>> flows = lrdframe.datasets.load("nile_flow").drop(1950)
+        >>> round(flows.lrd.fit("kalman").smooth().loc[1950, "mean"] / 10)
+        82
         """
-        return self._container.timeline(self._smooth(BAND, level), False, self._model.attrs())
+        return self._container.timeline(self._fitted.smooth(level), self._model.attrs())
 
-    def shifts(self, *, level: float | None = None) -> Any:
-        """For ``mss-ar``: the level (``mean, se, lower, upper``) and the ``probability`` of a
-        shift.
+    def shifts(self, *, level: float | None = None) -> Curves:
+        """For ``mss-ar``: the level, and the probability of a shift at each step.
 
         Both use all the data, by a Gibbs sampler with a fixed seed. For d >= 0.5 only changes of
         the level have a meaning, and it has no standard error.
+
+        Parameters
+        ----------
+        level : float
+            The coverage of the interval, by default the fit's ``level``.
+
+        Returns
+        -------
+        DataFrame or Dataset
+            ``mean, se, lower, upper`` of the level, and ``probability``, by time.
+
+        References
+        ----------
+        Lu and Perron (2010) for the model of random level shifts.
+
+        Examples
+        --------
+        >>> import lrdframe
+        >>> fit = lrdframe.datasets.load("nile_flow").lrd.fit("mss-ar", lags=5)
+        >>> print(fit.shifts()["probability"].idxmax())
+        1899
         """
-        return self._container.timeline(self._shifts(level), False, self._model.attrs())
+        return self._container.timeline(self._fitted.shifts(level), self._model.attrs())
 
-    def _shifts(self, level: float | None) -> Fields:
-        if not self._model.shifts:
-            raise ValueError(f"{self._model.name} has no level shifts. Fit 'mss-ar'.")
-        return self._smooth((*BAND, "probability"), level)
+    def irf(self, h: int, *, cumulative: bool = False, level: float | None = None) -> Curves:
+        """The model's responses to a unit innovation, with delta-method intervals.
 
-    def irf(self, h: int, *, cumulative: bool = False, level: float | None = None) -> Any:
-        """Responses to a unit innovation at horizons 0 to ``h``: ``mean, se, lower, upper``."""
-        fields = self._responses(h, cumulative, level)
-        return self._container.curves(
-            fields, pd.RangeIndex(h + 1, name="horizon"), self._model.attrs()
-        )
+        Parameters
+        ----------
+        h : int
+            The last horizon.
+        cumulative : bool, default False
+            Whether to sum the responses over the horizons.
+        level : float
+            The coverage of the interval, by default the fit's ``level``.
 
-    def diagnostics(self, lags: int | None = None) -> Any:
-        """Ljung-Box and Jarque-Bera tests of the residuals."""
-        return self._table(self._diagnostics(lags))
+        Returns
+        -------
+        DataFrame or Dataset
+            ``mean, se, lower, upper`` by horizon, from 0.
 
-    def _diagnostics(self, lags: int | None = None) -> Fields:
-        fewest = self._model.p + self._model.q + 2
-        lags = None if lags is None else checks.whole("lags", lags, fewest, checks.MAX_LAGS)
-        return self._run(predictions.Diagnostics(self._model, lags))
+        References
+        ----------
+        Baillie and Kapetanios, Semi parametric estimation of long memory: comparisons and some
+        attractive alternatives.
+
+        Examples
+        --------
+        >>> import lrdframe
+        >>> fit = lrdframe.datasets.load("nile_flow").lrd.fit("kalman", fixed={"d": 0.4})
+        >>> fit.irf(2)["mean"].round(2).tolist()
+        [1.0, 0.4, 0.28]
+        """
+        fields = self._fitted.responses(h, cumulative, level)
+        return self._container.curves(fields, horizons(h), self._model.attrs())
+
+    def diagnostics(self, lags: int | None = None) -> Table:
+        """Test the residuals: Ljung and Box's for autocorrelation, Jarque and Bera's for normality.
+
+        Parameters
+        ----------
+        lags : int
+            The number of autocorrelations tested: by default n/5, and at most 20.
+
+        Returns
+        -------
+        Series, DataFrame or Dataset
+            ``ljung_box, ljung_box_pvalue, ljung_box_lags, jarque_bera, jarque_bera_pvalue``.
+
+        Examples
+        --------
+        >>> import lrdframe
+        >>> fit = lrdframe.datasets.load("nile_flow").lrd.fit("kalman")
+        >>> print(fit.diagnostics(10)["ljung_box_pvalue"] > 0.05)
+        True
+        """
+        return self._table(self._fitted.diagnostics(lags))
 
     def summary(self) -> Summary:
-        """The parameters, residual checks and any close rival maximum, for reading. It computes a
-        lazy fit.
+        """The parameters, residual checks and any close rival maximum, for reading.
+
+        Returns
+        -------
+        Summary
+            It prints as text, and shows as HTML in a notebook. A lazy fit is computed for it.
+
+        Examples
+        --------
+        >>> import lrdframe
+        >>> lrdframe.datasets.load("nile_flow").lrd.fit("kalman").summary().title
+        'ARFIMA(0, d, 0) of volume, by kalman'
         """
-        fit = Fit(self._container, self._model, np.asarray(self._rows))
-        checked = {name: np.asarray(value).ravel() for name, value in fit._diagnostics().items()}
-        return describe(self._container, self._model, fit._rows, checked)
+        return summary.full(self._fitted)
 
     @property
     def plot(self) -> FitPlots:
-        """Plots: ``forecast``, ``smooth``, ``irf``, ``shifts`` and ``diagnostics``. They need
-        matplotlib.
+        """The plots of the model. They need matplotlib, and compute a lazy fit.
+
+        Returns
+        -------
+        FitPlots
+            With the methods ``forecast``, ``smooth``, ``irf``, ``shifts`` and ``diagnostics``.
+
+        Examples
+        --------
+        >>> import lrdframe
+        >>> ax = lrdframe.datasets.load("nile_flow").lrd.fit("kalman").plot.forecast(20)
         """
         from lrdframe.api.plots.model import FitPlots
 
-        return FitPlots(self)
-
-    def _brief(self) -> Summary:
-        return describe(
-            self._container, self._model, None if self._container.lazy else self._rows, None
-        )
+        return FitPlots(self._fitted)
 
     def __repr__(self) -> str:
-        return str(self._brief())
+        return str(summary.brief(self._fitted))
 
     def _repr_html_(self) -> str:
-        return self._brief()._repr_html_()
+        return summary.brief(self._fitted)._repr_html_()

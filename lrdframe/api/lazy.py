@@ -1,123 +1,81 @@
-"""dask DataFrames and Series: the pandas verbs on partitions that hold whole series.
+"""``.lrd`` on dask DataFrames and Series: the pandas verbs, on partitions of whole series.
 
 dask has no MultiIndex, so the labels of a result become ordinary columns.
 """
 
-from typing import Any
+from __future__ import annotations
+
+import functools
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
 
 import dask
-import dask.dataframe as dd
 import pandas as pd
 
-from lrdframe.api.accessor import Accessor, apply
-from lrdframe.containers import frame_layout
-from lrdframe.containers.container import is_name
+from lrdframe.api.accessor import Accessor
+from lrdframe.containers import exog, partitions
+from lrdframe.containers.request import Request, as_names
 
-_ROW_A_SERIES = ("estimate", "hurst", "test", "sweep")
-_SAME_SHAPE = ("fractional", "log_squared", "resid")
-_DATA_DEPENDENT = {"sweep": "bandwidths", "acf": "nlags"}
+if TYPE_CHECKING:
+    from lrdframe.api.fit import Fit
+    from lrdframe.api.verbs import Verb
+
 _FIT_PROPERTIES = ("estimates", "params", "std_err", "loglik", "aic", "bic", "resid", "modes")
 _FIT_METHODS = ("conf_int", "cov_params", "forecast", "smooth", "irf", "shifts", "diagnostics")
 
 
-def _flat(result: Any, verb: str) -> Any:
-    if verb in _SAME_SHAPE:
-        return result
-    if not isinstance(result, pd.DataFrame | pd.Series):
-        return pd.Series([result], name=verb)
-    if result.ndim == 2 and result.columns.nlevels > 1:
-        result = result.rename_axis(columns=[None, "variable"]).stack(future_stack=True)
-    if result.index.nlevels == 1:
-        return result
-    return result.rename_axis([name or "step" for name in result.index.names]).reset_index()
-
-
-def _on_partition(part: Any, verb: str, args: tuple[Any, ...], options: dict[str, Any]) -> Any:
-    keys, history = frame_layout.as_names(options.get("by")), options.get("history")
+def _on_partition(part: Any, verb: Verb[Any], options: Mapping[str, Any]) -> Any:
+    keys = as_names(options.get("by"))
+    history = options.get("history")
     if keys and history is not None:
         own = pd.MultiIndex.from_frame(history[keys]).isin(pd.MultiIndex.from_frame(part[keys]))
-        options = options | {"history": history[own]}
-    result = apply(part, verb, args, options | {"_part": True})
-    return result if verb == "fit" else _flat(result, verb)
+        options = {**options, "history": history[own]}
+    result = verb.apply(part, options, is_partition=True)
+    is_table = isinstance(result, pd.Series | pd.DataFrame)
+    return partitions.flatten(result, verb.name) if is_table and not verb.keeps_shape else result
 
 
-def _from_fit(fit: Any, name: str, args: tuple[Any, ...], options: dict[str, Any]) -> Any:
-    member = getattr(fit, name)
-    return _flat(member(*args, **options) if name in _FIT_METHODS else member, name)
+def _without_rows(options: Mapping[str, Any]) -> dict[str, Any]:
+    """The options for an empty partition, whose result tells dask the columns and their types."""
+    blank = {**options, "errors": "ignore"}
+    if options.get("history") is not None:
+        blank["history"] = options["history"][:0]
+    if not exog.holds_names(options.get("exog"), rows=0):
+        blank["exog"] = options["exog"][:0]
+    return blank
 
 
-def _collection(parts: list[Any], meta: Any) -> Any:
-    # dask would turn the mixed entries of one series' result into text.
-    with dask.config.set({"dataframe.convert-string": False}):
-        return dd.from_delayed(parts, meta=meta.iloc[:0], verify_meta=False)
-
-
-def _adjusted(table: Any) -> Any:
+def _adjusted(table: pd.DataFrame) -> pd.DataFrame:
     from lrdframe.analyses.hypotheses.catalogue import false_discovery
 
     return table.assign(pvalue_fdr=false_discovery(table["pvalue"].to_numpy()))
 
 
-def _whole_series(obj: Any, verb: str, options: dict[str, Any]) -> list[Any]:
-    """Collections whose every partition holds whole series."""
-    keys, time = frame_layout.as_names(options.get("by")), options.get("time", options.get("dim"))
-    exog = options.get("exog")
-    if keys:
-        if time is None:
-            raise ValueError(
-                "On a dask frame by= needs time=, because the shuffle changes the order of the "
-                "rows."
-            )
-        if exog is not None and not all(
-            isinstance(name, str) for name in frame_layout.as_names(exog)
-        ):
-            raise ValueError("On a long dask frame, exog must name columns.")
-        frame = obj.to_frame() if obj.ndim == 1 else obj
-        if frame.index.name in keys:
-            frame = frame.reset_index()
-        return [frame.shuffle(on=keys)]
-    if obj.ndim == 1 or verb not in _ROW_A_SERIES:
-        return [obj.repartition(npartitions=1)]
-    # As many batches of columns as there are partitions, so that a batch is no larger than one.
-    named = [
-        time,
-        *(frame_layout.as_names(exog) if is_name(exog) or isinstance(exog, list) else []),
-    ]
-    shared = [
-        name
-        for name, kind in obj.dtypes.items()
-        if name in named or (time is None and kind.kind in "MO")
-    ]
-    own = [name for name in obj.columns if name not in shared]
-    if obj.npartitions == 1 or any(
-        name not in named and obj.dtypes[name].kind == "O" for name in shared
-    ):
-        return [obj.repartition(npartitions=1)]
-    size = max(1, -(-len(own) // obj.npartitions))
-    return [
-        obj[shared + own[at : at + size]].repartition(npartitions=1)
-        for at in range(0, len(own), size)
-    ]
+def _from_fit(fit: Fit, name: str, args: tuple[Any, ...], options: dict[str, Any]) -> Any:
+    member = getattr(fit, name)
+    result = member(*args, **options) if name in _FIT_METHODS else member
+    return result if name == "resid" else partitions.flatten(result, name)
 
 
 class LazyFit:
-    """A fit on a dask frame. It has the tables of ``Fit``, each a lazy frame; ``compute()`` gives
-    the fits.
-    """
+    """A fit on a dask frame. It has the tables of ``Fit``, each as a lazy frame."""
 
-    def __init__(self, parts: list[Any], blank: Any) -> None:
-        self._parts, self._blank = parts, blank
+    def __init__(self, parts: list[Any], empty_fit: Fit) -> None:
+        self._parts = parts
+        self._empty_fit = empty_fit
 
     def _table(self, name: str, *args: Any, **options: Any) -> Any:
-        meta = _from_fit(self._blank, name, args, options)
+        meta = _from_fit(self._empty_fit, name, args, options)
         parts = [dask.delayed(_from_fit)(part, name, args, options) for part in self._parts]
-        return _collection(parts, meta)
+        return partitions.collect(parts, meta)
 
     def __getattr__(self, name: str) -> Any:
         if name in _FIT_PROPERTIES:
             return self._table(name)
         if name in _FIT_METHODS:
-            return lambda *args, **options: self._table(name, *args, **options)
+            method = functools.partial(self._table, name)
+            method.__doc__ = getattr(self._empty_fit, name).__doc__
+            return method
         raise AttributeError(
             f"A fit on a dask frame has {', '.join(_FIT_PROPERTIES + _FIT_METHODS)}; not {name!r}."
         )
@@ -128,42 +86,63 @@ class LazyFit:
     def __repr__(self) -> str:
         return f"<lrdframe fit on {len(self._parts)} dask partitions, not computed>"
 
-    def compute(self) -> list[Any]:
-        """A ``Fit`` for each partition."""
+    def compute(self) -> list[Fit]:
+        """Run the fits.
+
+        Returns
+        -------
+        list of Fit
+            One for each partition, with the series that fell in it.
+
+        Examples
+        --------
+        >>> import dask.dataframe as dd
+        >>> import lrdframe.dask
+        >>> nile = dd.from_pandas(lrdframe.datasets.load("nile_flow"), npartitions=2)
+        >>> len(nile.lrd.fit("kalman").compute())
+        1
+        """
         return list(dask.compute(*self._parts))
 
 
 class DaskAccessor(Accessor):
     __doc__ = Accessor.__doc__
 
-    def _apply(self, verb: str, *args: Any, options: Any) -> Any:
+    def _apply(self, verb: Verb[Any], options: Mapping[str, Any]) -> Any:
+        from lrdframe.api import verbs
+
         options = {"n_jobs": 1, **options, "progress": False}
-        if options.get("by") is not None and verb in _DATA_DEPENDENT and args[-1] is None:
-            raise ValueError(
-                f"On a long dask frame {verb} needs {_DATA_DEPENDENT[verb]}, or the default would "
-                "vary by partition."
-            )
-        collections = _whole_series(self._obj, verb, options)
-        one = self._obj.ndim == 1 and options.get("by") is None and options.get("window") is None
-        blank = options | {"errors": "ignore"}
-        if options.get("history") is not None:
-            blank["history"] = options["history"][:0]
-        if not frame_layout.names_columns(options.get("exog"), pd.DataFrame()):
-            blank["exog"] = options["exog"][:0]
-        meta = _on_partition(collections[0]._meta, verb, args, blank)
+        layout = ("time", "dim", "by", "exog", "window")
+        request = Request(**{name: options.get(name) for name in layout})
+        collections = self._whole_series(verb, request)
+        meta = _on_partition(collections[0]._meta, verb, _without_rows(options))
+
+        # Each enters the graph once, whatever data it holds, and dask does not look inside.
+        arguments = [dask.delayed(value, traverse=False) for value in (verb, options)]
         parts = [
-            dask.delayed(_on_partition)(part, verb, args, dask.delayed(options, traverse=False))
+            dask.delayed(_on_partition)(part, *arguments)
             for collection in collections
             for part in collection.to_delayed()
         ]
-        if verb == "fit":
+        if isinstance(verb, verbs.FitModel):
             return LazyFit(parts, meta)
-        result = _collection(parts, meta)
-        if verb == "test" and options.get("adjust") and not one:
+        result = partitions.collect(parts, meta)
+        if options.get("adjust") and meta.ndim == 2:  # it needs every p-value of the panel
             return result.repartition(npartitions=1).map_partitions(_adjusted, meta=meta.iloc[:0])
         return result
 
-    @property
-    def plot(self) -> Any:
-        """Plots, for which the frame is computed."""
-        return Accessor(self._obj.compute()).plot
+    def _whole_series(self, verb: Verb[Any], request: Request) -> list[Any]:
+        """Collections whose every partition holds whole series."""
+        if request.keys:
+            if verb.left_to_the_data:
+                raise ValueError(
+                    f"On a long dask frame {verb.name} needs {verb.left_to_the_data}, "
+                    "or the default would vary by partition."
+                )
+            return [partitions.by_group(self._obj, request)]
+        if self._obj.ndim == 2 and verb.stacks_by_column:
+            return partitions.by_column(self._obj, request)
+        return [self._obj.repartition(npartitions=1)]
+
+    def _in_memory(self) -> Any:
+        return self._obj.compute()

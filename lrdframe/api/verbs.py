@@ -1,137 +1,244 @@
-"""Each verb: open the container, build the job, run it, and label the result."""
+"""What each verb does: open the container, build the job, run it, and label the result."""
 
-from typing import Any
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar, Generic, TypeAlias, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from lrdframe import checks
-from lrdframe.containers.container import Container, Request
+from lrdframe.analyses import transforms
+from lrdframe.analyses.autocorrelations import Autocorrelations
+from lrdframe.analyses.hurst import Hurst as HurstJob
+from lrdframe.analyses.hypotheses import catalogue
+from lrdframe.analyses.hypotheses.base import Test as TestJob
+from lrdframe.analyses.periodogram import Periodogram as PeriodogramJob
+from lrdframe.analyses.sieve import Sieve
+from lrdframe.analyses.sweep import Sweep as SweepJob
+from lrdframe.api.fit import Fit
+from lrdframe.api.fitted import Fitted
+from lrdframe.containers.arrays import Arrays
+from lrdframe.containers.base import Container
 from lrdframe.containers.frames import Frames
-from lrdframe.engine.schema import Fields, Job
+from lrdframe.containers.request import Request
+from lrdframe.engine.schema import Job
 from lrdframe.estimators import registry
+from lrdframe.estimators.base import Estimator
+from lrdframe.estimators.parametric.base import Parametric
+from lrdframe.options import DataOptions
+from lrdframe.options._declaration import declared
 
-_RUNNING = ("time", "dim", "by", "freq", "errors", "n_jobs", "progress")
-_ROLLING = ("exog", "window", "step")
+Options: TypeAlias = Mapping[str, Any]
+OwnJob = TypeVar("OwnJob", bound=Job)
 
-
-def open_container(obj: Any, options: dict[str, Any], *also: str) -> Container:
-    """Takes the container's arguments out of ``options``."""
-    request = Request(
-        **{name: options.pop(name) for name in (*_RUNNING, "_part", *also) if name in options}
-    )
-    if isinstance(obj, pd.Series | pd.DataFrame):
-        container: Container = Frames(obj, request)
-    else:
-        from lrdframe.containers.arrays import Arrays
-
-        container = Arrays(obj, request)
-    if (stamp := options.get("variance_break")) is not None and container.grid.rows:
-        later = container.grid.from_stamp(stamp, "variance_break")
-        if (later.all() or not later.any()) and not container.part:
-            raise ValueError(f"variance_break={stamp!r} must lie inside the span of the data.")
-        container.set_boundary(later)
-    return container
+_DATA_OPTIONS = tuple(declared(DataOptions))
 
 
-def results(container: Container, job: Job) -> Fields:
-    rows = container.run(job)
-    return {name: job.read(rows, name) for name in job.fields}
+class Verb(ABC, Generic[OwnJob]):
+    """A call's own arguments, ready to be applied to any container or to each dask partition."""
+
+    name: ClassVar[str]
+    # The options that the container takes, beside those of every verb. The job gets the rest.
+    container_options: ClassVar[tuple[str, ...]] = ("exog",)
+    # How dask treats the result: may it be computed for some columns at a time and then stacked,
+    # and does it have the input's own rows and columns?
+    stacks_by_column: ClassVar[bool] = False
+    keeps_shape: ClassVar[bool] = False
+
+    @property
+    def left_to_the_data(self) -> str | None:
+        """An argument that was not given, and whose default depends on the data."""
+        return None
+
+    @abstractmethod
+    def job(self, container: Container, options: Options) -> OwnJob: ...
+
+    @abstractmethod
+    def result(self, container: Container, job: OwnJob) -> Any: ...
+
+    def prepare(
+        self, obj: Any, options: Options, is_partition: bool = False
+    ) -> tuple[Container, OwnJob]:
+        """The opened container, and the job to run on it."""
+        for_container = (*_DATA_OPTIONS, *self.container_options)
+        request = Request(**{name: v for name, v in options.items() if name in for_container})
+        rest = {name: v for name, v in options.items() if name not in for_container}
+
+        container: Container
+        if isinstance(obj, pd.Series | pd.DataFrame):
+            container = Frames(obj, request, is_partition)
+        else:
+            container = Arrays(obj, request)
+        if rest.get("variance_break") is not None:
+            container.set_variance_break(rest["variance_break"])
+        return container, self.job(container, rest)
+
+    def apply(self, obj: Any, options: Options, is_partition: bool = False) -> Any:
+        return self.result(*self.prepare(obj, options, is_partition))
 
 
-def estimate(obj: Any, method: Any, options: dict[str, Any]) -> Any:
-    container = open_container(obj, options, *_ROLLING)
-    job = registry.estimator(method, options, container.exog_names)
-    return container.table(results(container, job), job.attrs())
+class _RowASeries(Verb[OwnJob]):
+    container_options = ("exog", "window", "step")
+    stacks_by_column = True
+
+    def result(self, container: Container, job: OwnJob) -> Any:
+        return container.table(job.unpack(container.run(job)), job.attrs())
 
 
-def hurst(obj: Any, method: Any, kind: Any, options: dict[str, Any]) -> Any:
-    from lrdframe.analyses.hurst import Hurst
-
-    container = open_container(obj, options, *_ROLLING)
-    job = Hurst(method, kind, options, container.exog_names)
-    return container.table(results(container, job), job.attrs())
+class _Curves(Verb[OwnJob]):
+    def result(self, container: Container, job: OwnJob) -> Any:
+        return container.curves(job.unpack(container.run(job)), job.axis, job.attrs())
 
 
-def test(obj: Any, name: Any, options: dict[str, Any]) -> Any:
-    from lrdframe.analyses.hypotheses import catalogue
+@dataclass
+class Estimate(_RowASeries[Estimator]):
+    name = "estimate"
+    method: Any
 
-    container = open_container(obj, options, *_ROLLING)
-    job = catalogue.build(name, options, container.exog_names)
-    fields = results(container, job)
-    if job.adjust:
-        p = fields["pvalue"]
-        adjust = catalogue.false_discovery
-        fields["pvalue_fdr"] = (
-            p.rechunk(-1).map_blocks(adjust, meta=p._meta) if container.lazy else adjust(p)
+    def job(self, container: Container, options: Options) -> Estimator:
+        return registry.estimator(self.method, options, container.exog_names)
+
+
+@dataclass
+class Hurst(_RowASeries[HurstJob]):
+    name = "hurst"
+    method: Any
+    kind: Any
+
+    def job(self, container: Container, options: Options) -> HurstJob:
+        return HurstJob(self.method, self.kind, options, container.exog_names)
+
+
+@dataclass
+class Test(_RowASeries[TestJob]):
+    name = "test"
+    test: Any
+
+    def job(self, container: Container, options: Options) -> TestJob:
+        return catalogue.build(self.test, options, container.exog_names)
+
+    def result(self, container: Container, job: TestJob) -> Any:
+        fields = job.unpack(container.run(job))
+        if job.adjust:
+            pvalues = fields["pvalue"]
+            if container.lazy:
+                whole = pvalues.rechunk(-1)
+                adjusted = whole.map_blocks(catalogue.false_discovery, meta=pvalues._meta)
+            else:
+                adjusted = catalogue.false_discovery(pvalues)
+            fields["pvalue_fdr"] = adjusted
+        return container.table(fields, job.attrs())
+
+
+@dataclass
+class Sweep(Verb[SweepJob]):
+    name = "sweep"
+    stacks_by_column = True
+    methods: Any
+    bandwidths: Any
+
+    @property
+    def left_to_the_data(self) -> str | None:
+        return "bandwidths" if self.bandwidths is None else None
+
+    def job(self, container: Container, options: Options) -> SweepJob:
+        exog = container.exog_names
+        return SweepJob(self.methods, self.bandwidths, options, exog, container.longest)
+
+    def result(self, container: Container, job: SweepJob) -> Any:
+        return container.tidy(job.unpack(container.run(job)), job.axis, job.attrs())
+
+
+class Periodogram(_Curves[PeriodogramJob]):
+    name = "periodogram"
+
+    def job(self, container: Container, options: Options) -> PeriodogramJob:
+        n = container.extent(options.get("missing"))
+        return PeriodogramJob(options, container.exog_names, n)
+
+
+@dataclass
+class Acf(_Curves[Autocorrelations]):
+    name = "acf"
+    nlags: Any
+
+    @property
+    def left_to_the_data(self) -> str | None:
+        return "nlags" if self.nlags is None else None
+
+    def job(self, container: Container, options: Options) -> Autocorrelations:
+        n = container.extent(options.get("missing"))
+        return Autocorrelations(self.nlags, options, container.exog_names, n)
+
+
+@dataclass
+class Irf(_Curves[Sieve]):
+    name = "irf"
+    h: Any
+
+    def job(self, container: Container, options: Options) -> Sieve:
+        return Sieve(self.h, options, container.exog_names)
+
+
+@dataclass
+class Fractional(Verb[transforms.Fractional]):
+    """``fracdiff``, or with ``inverse`` ``fracint``."""
+
+    name = "fractional"
+    container_options = ("history",)
+    keeps_shape = True
+    d: Any
+    inverse: bool
+    window: Any
+    missing: Any
+
+    def job(self, container: Container, options: Options) -> transforms.Fractional:
+        has_history = container.boundary is not None
+        job = transforms.Fractional(
+            self.inverse, self.window, self.missing, has_history, container.longest
         )
-    return container.table(fields, job.attrs())
+        checks.accepted(job.name, options, ("window", "missing", "history", *_DATA_OPTIONS))
+        return job
+
+    def result(self, container: Container, job: transforms.Fractional) -> Any:
+        d = self.d
+        is_unlabelled = np.isscalar(d) or d is None or isinstance(d, list | tuple | np.ndarray)
+        if is_unlabelled:
+            name = "d (or a mapping or labelled array of them)"
+            d = checks.number(name, d, -transforms.MAX_D, transforms.MAX_D)
+        rows = container.run(job, container.per_series("d", d))
+        return container.like_input(job.read(rows, "values"))
 
 
-def sweep(obj: Any, methods: Any, bandwidths: Any, options: dict[str, Any]) -> Any:
-    from lrdframe.analyses.sweep import Sweep
+@dataclass
+class LogSquared(Verb[transforms.LogSquared]):
+    name = "log_squared"
+    container_options = ()
+    keeps_shape = True
+    zeros: Any
 
-    container = open_container(obj, options, "exog")
-    job = Sweep(methods, bandwidths, options, container.exog_names, container.longest)
-    return container.tidy(results(container, job), job.axis, job.attrs())
+    def job(self, container: Container, options: Options) -> transforms.LogSquared:
+        checks.accepted(self.name, options, ("zeros", *_DATA_OPTIONS))
+        return transforms.LogSquared(self.zeros, container.longest)
 
-
-def _curves(container: Container, job: Job) -> Any:
-    assert job.axis is not None
-    return container.curves(results(container, job), job.axis, job.attrs())
-
-
-def periodogram(obj: Any, options: dict[str, Any]) -> Any:
-    from lrdframe.analyses.periodogram import Periodogram
-
-    container = open_container(obj, options, "exog")
-    return _curves(container, Periodogram(options, container.exog_names, container.extent(options)))
+    def result(self, container: Container, job: transforms.LogSquared) -> Any:
+        return container.like_input(job.read(container.run(job), "values"))
 
 
-def acf(obj: Any, nlags: Any, options: dict[str, Any]) -> Any:
-    from lrdframe.analyses.autocorrelations import Autocorrelations
+@dataclass
+class FitModel(Verb[Parametric]):
+    name = "fit"
+    method: Any
 
-    container = open_container(obj, options, "exog")
-    return _curves(
-        container, Autocorrelations(nlags, options, container.exog_names, container.extent(options))
-    )
+    def job(self, container: Container, options: Options) -> Parametric:
+        if "window" in options or "step" in options:
+            raise ValueError(
+                "fit takes no window. For rolling parameters, use estimate(window=...)."
+            )
+        return registry.model(self.method, options, container.exog_names)
 
-
-def irf(obj: Any, h: Any, options: dict[str, Any]) -> Any:
-    from lrdframe.analyses.sieve import Sieve
-
-    container = open_container(obj, options, "exog")
-    return _curves(container, Sieve(h, options, container.exog_names))
-
-
-def fractional(obj: Any, d: Any, inverse: bool, options: dict[str, Any]) -> Any:
-    from lrdframe.analyses.transforms import MAX_D, Fractional
-
-    history, window, missing = options.get("history"), options.pop("window"), options.pop("missing")
-    container = open_container(obj, options, "history")
-    job = Fractional(inverse, window, missing, history is not None, container.longest)
-    checks.accepted(job.name, options, ("window", "missing", *["history"] * inverse, *_RUNNING))
-    if np.isscalar(d) or d is None or isinstance(d, list | tuple | np.ndarray):
-        d = checks.number("d (or a mapping or labelled array of them)", d, -MAX_D, MAX_D)
-    return container.like_input(
-        job.read(container.run(job, container.per_series("d", d)), "values")
-    )
-
-
-def log_squared(obj: Any, zeros: Any, options: dict[str, Any]) -> Any:
-    from lrdframe.analyses.transforms import LogSquared
-
-    container = open_container(obj, options)
-    checks.accepted("log_squared", options, ("zeros", *_RUNNING))
-    return container.like_input(results(container, LogSquared(zeros, container.longest))["values"])
-
-
-def fit(obj: Any, method: Any, options: dict[str, Any]) -> Any:
-    from lrdframe.api.fit import Fit
-
-    if "window" in options or "step" in options:
-        raise ValueError("fit takes no window. For rolling parameters, use estimate(window=...).")
-    container = open_container(obj, options, "exog")
-    container.detach()
-    job = registry.model(method, options, container.exog_names)
-    return Fit(container, job, container.run(job))
+    def result(self, container: Container, job: Parametric) -> Fit:
+        container.detach()
+        return Fit(Fitted(container, job, container.run(job)))

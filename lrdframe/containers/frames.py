@@ -1,6 +1,5 @@
 """pandas Series and DataFrames, wide or long."""
 
-import functools
 from collections.abc import Mapping
 from typing import Any
 
@@ -8,159 +7,134 @@ import numpy as np
 import pandas as pd
 
 from lrdframe import checks
+from lrdframe.containers import exog as regressors
 from lrdframe.containers import frame_layout as layout
-from lrdframe.containers.container import Container, Request, align_exog, unlabelled_exog
+from lrdframe.containers import frame_results as results
+from lrdframe.containers import history
+from lrdframe.containers.base import Container
+from lrdframe.containers.request import Request, as_names
 from lrdframe.containers.values import as_floats, as_rows
 from lrdframe.engine import runner
-from lrdframe.engine.report import report, report_part
-from lrdframe.engine.schema import COUNTS, NULLABLE_COUNTS, STATUS_TYPE, STATUSES, Fields, Job
+from lrdframe.engine.panel import Panel
+from lrdframe.engine.report import Report
+from lrdframe.engine.schema import Fields, Job
 from lrdframe.errors import DataError
-from lrdframe.timeaxis import segments, stamps
+from lrdframe.timeaxis import segments
 from lrdframe.timeaxis.grid import Grid
 
-
-def _column(name: str, values: np.ndarray, typed: bool) -> Any:
-    if typed and name == "status":
-        return pd.Categorical.from_codes(values.astype(np.int8), dtype=STATUS_TYPE)
-    if typed and name in COUNTS:
-        return values.astype(np.int64)
-    if typed and name in NULLABLE_COUNTS:
-        return pd.arrays.IntegerArray(np.nan_to_num(values).astype(np.int64), np.isnan(values))
-    return values
-
-
-def _entry(name: str, value: float) -> Any:
-    if name == "status":
-        return STATUSES[int(value)]
-    return int(value) if name in COUNTS + NULLABLE_COUNTS and value == value else value
-
-
-def _levels(index: pd.Index) -> list[pd.Index]:
-    return [index.get_level_values(i) for i in range(index.nlevels)]
-
-
-def _joined(levels: list[pd.Index]) -> pd.Index:
-    return levels[0] if len(levels) == 1 else pd.MultiIndex.from_arrays(levels)
-
-
-def _with_history(obj: Any, history: Any) -> Any:
-    """The past, then the series. If only one has time stamps, the order of rows counts."""
-    if isinstance(history, np.ndarray | list | tuple):
-        history = (
-            pd.Series(history) if obj.ndim == 1 else pd.DataFrame(history, columns=obj.columns)
-        )
-    if not isinstance(history, pd.Series if obj.ndim == 1 else pd.DataFrame):
-        raise DataError(f"history must be a {type(obj).__name__} of past levels, like the data.")
-    if obj.ndim == 2:
-        if lacking := [name for name in obj.columns if name not in history.columns]:
-            raise DataError(f"history lacks the columns {checks.listing(lacking)}.")
-        history = history if history.columns.equals(obj.columns) else history[obj.columns]
-    dated = [
-        i.nlevels > 1 or stamps.read(i, i.name is not None) is not None
-        for i in (history.index, obj.index)
-    ]
-    if dated[0] != dated[1]:
-        history, obj = (
-            part.iloc[Grid(part.index, True).in_order(np.arange(len(part)))] if has_time else part
-            for part, has_time in zip((history, obj), dated, strict=True)
-        )
-    return pd.concat([history, obj], ignore_index=dated[0] != dated[1])
+_LABELS_SHOWN = 5
 
 
 class Frames(Container):
-    def __init__(self, obj: pd.Series | pd.DataFrame, request: Request) -> None:
-        self.original, self.past_rows = obj, 0
+    """Each column that is no key, time or regressor is a variable, and has a series a segment."""
+
+    def __init__(
+        self, obj: pd.Series | pd.DataFrame, request: Request, is_partition: bool = False
+    ) -> None:
+        self.original = obj
+        self.is_series = obj.ndim == 1
         if request.history is not None:
-            obj = _with_history(obj, request.history)
-            self.past_rows = len(obj) - len(self.original)
-        self.is_series, keys = obj.ndim == 1, layout.as_names(request.by)
-        self.alone = self.is_series and not keys
-        self.keys: list[pd.Index] = []
-        if self.alone and request.axis is None and request.exog is None and obj.index.nlevels == 1:
-            values, example = as_floats(obj)
-            rows, self.text = values[None], {} if example is None else {0: example}
-            self.grid = Grid(obj.index, obj.index.name is not None, request.freq)
-            super().__init__(request)
+            obj = history.join_frames(request.history, obj)
+        self.past_rows = len(obj) - len(self.original)
+
+        self.keys: list[pd.Index] = []  # each key's value in every group
+        names_nothing = not request.keys and request.axis is None and request.exog is None
+        if self.is_series and names_nothing and obj.index.nlevels == 1:
+            rows = self._read_series(obj, request, is_partition)
         else:
-            rows = self._read(pd.DataFrame(obj), keys, request)
+            rows = self._read_frame(pd.DataFrame(obj), request, is_partition)
         self.values = self.grid.lay(rows)
         if request.history is not None:
-            self.set_history(self.past_rows)
+            self._set_history(self.past_rows)
 
-    def _read(self, frame: pd.DataFrame, keys: list[Any], request: Request) -> np.ndarray:
-        groups, self.keys = layout.find_groups(frame, keys)
-        labels, named, used = layout.find_time(frame, request.axis, keys)
-        self.grid = Grid(labels, named, request.freq, groups if keys else None, self._describe)
-        super().__init__(request)
-        by_name = layout.names_columns(request.exog, frame)
-        regressors = layout.as_names(request.exog) if by_name else []
-        others = [*keys, *used, *regressors]
-        self.is_value = ~frame.columns.isin(others) if others else np.ones(frame.shape[1], bool)
-        data = frame if self.is_value.all() else frame.loc[:, self.is_value]
+    def _read_series(self, series: pd.Series, request: Request, is_partition: bool) -> np.ndarray:
+        """A shortcut, since making a frame of one series costs more than local Whittle."""
+        grid = Grid(series.index, series.index.name is not None, request.freq)
+        super().__init__(request, grid, one_variable=True, is_partition=is_partition)
+        values, non_number = as_floats(series)
+        self.non_numbers = {} if non_number is None else {0: non_number}
+        return values[None]
+
+    def _read_frame(self, frame: pd.DataFrame, request: Request, is_partition: bool) -> np.ndarray:
+        groups, self.keys = layout.find_groups(frame, request.keys)
+        time = layout.find_time(frame, request.axis, request.keys)
+        grid = Grid(time.labels, time.named, request.freq, groups, self._in_group)
+        super().__init__(request, grid, self.is_series and not self.keys, is_partition)
+
+        exog_is_named = regressors.holds_names(request.exog, len(frame))
+        exog_columns = as_names(request.exog) if exog_is_named else []
+        data = self._select_variables(frame, [*request.keys, *time.columns, *exog_columns])
+        rows, self.non_numbers = as_rows(data)
+        if grid.spacing is None and request.freq is None and self.errors != "ignore":
+            layout.notice_unused_time(data)
+
+        def observed() -> np.ndarray:
+            return np.asarray(~np.isnan(rows).all(axis=0))
+
+        if exog_columns:
+            columns = {name: layout.lookup(frame, name, "exog").array for name in exog_columns}
+            self._set_exog(pd.DataFrame(columns), observed)
+        elif not exog_is_named:
+            self._set_exog(regressors.from_values(request.exog, frame.index), observed)
+        return rows
+
+    def _select_variables(self, frame: pd.DataFrame, others: list[Any]) -> pd.DataFrame:
+        self.is_variable = ~frame.columns.isin(others) if others else np.ones(frame.shape[1], bool)
+        data = frame if self.is_variable.all() else frame.loc[:, self.is_variable]
         self.variables = data.columns
         if len(frame) and not data.shape[1]:
             raise DataError(
-                "The frame has no column to estimate on. If it came from a file, check sep in "
-                "pd.read_csv."
+                "The frame has no column to estimate on. "
+                "If it came from a file, check sep in pd.read_csv."
             )
-        rows, self.text = as_rows(data)
-        if self.grid.spacing is None and request.freq is None and self.errors != "ignore":
-            layout.notice_unused_time(data)
-        if regressors:
-            exog = pd.DataFrame(
-                {name: layout.lookup(frame, name, "exog").array for name in regressors}
-            )
-        elif isinstance(request.exog, pd.Series | pd.DataFrame):
-            exog = align_exog(request.exog, frame.index)
-        elif not by_name:
-            exog = unlabelled_exog(request.exog, len(frame))
-        else:
-            return rows
-        self.set_exog(exog, lambda: ~np.isnan(rows).all(axis=0))
-        return rows
+        return data
 
-    def _describe(self, group: int) -> str:
-        pairs = ", ".join(f"{key.name}={key[group : group + 1].tolist()[0]!r}" for key in self.keys)
-        return f" in the group {pairs}" if pairs else ""
+    def _in_group(self, group: int) -> str:
+        """Words that place a fault in a group, if there are groups."""
+        pairs = [f"{key.name}={key[group : group + 1].tolist()[0]!r}" for key in self.keys]
+        return f" in the group {', '.join(pairs)}" if pairs else ""
 
     def detach(self) -> None:
-        self.values, self.exog, self.original = (
-            self.values.copy(),
-            self.exog.copy(),
-            self.original.copy(),
-        )
+        self.values = self.values.copy()
+        self.exog = self.exog.copy()
+        self.original = self.original.copy()
 
     def _run(self, job: Job, extra: Any, errors: str) -> np.ndarray:
-        panel = runner.Panel(self.values, self.segments, self.exog, self.boundary, list(self.text))
+        panel = Panel(self.values, self.segments, self.exog, self.boundary, list(self.non_numbers))
         rows = runner.run(job, panel, extra, self.threads, self.progress)
-        per_variable = len(self.segments.start)
-        label = None if self.single else self.label
-        (report_part if self.part else report)(
-            job, rows, errors, label, lambda i: self.text.get(i // per_variable)
-        )
+
+        def non_number(series: int) -> str | None:
+            return self.non_numbers.get(series // panel.per_variable)
+
+        report = Report(job, rows, None if self.single else self.label, non_number)
+        if self.is_partition:
+            report.deliver_from_task(errors)
+        else:
+            report.deliver(errors)
         return rows
 
-    def observed_slots(self) -> np.ndarray:
+    def _observed_slots(self) -> np.ndarray:
         return np.flatnonzero(~np.isnan(self.values).all(axis=0))
 
-    def _labels(self, series: np.ndarray) -> list[pd.Index]:
+    def _levels(self, series: np.ndarray) -> list[pd.Index]:
         """The index levels of the given series: keys, variable, and the end of the window."""
         variable, segment = np.divmod(series, max(len(self.segments.start), 1))
         levels = [key.take(self.segments.group[segment]) for key in self.keys]
         if not self.is_series:
             names = self.variables.take(variable)
-            anonymous = names.nlevels == 1 and names.name is None and (self.keys or self.rolling)
-            levels += _levels(names.rename("variable") if anonymous else names)
+            is_anonymous = names.nlevels == 1 and names.name is None
+            if is_anonymous and (self.keys or self.rolling):
+                names = names.rename("variable")
+            levels += results.levels_of(names)
         if self.rolling:
-            chosen = segments.Segments(*(part[segment] for part in self.segments))
-            levels.append(segments.last_stamps(self.grid, chosen))
+            levels.append(segments.last_stamps(self.grid, self.segments.take(segment)))
         return levels
 
     def label(self, series: int) -> str:
-        parts = [str(level[0]) for level in self._labels(np.array([series]))]
+        parts = [str(level[0]) for level in self._levels(np.array([series]))]
         return "/".join(parts or [str(self.original.name or "")])
 
-    def _order(self) -> np.ndarray:
+    def _result_order(self) -> np.ndarray:
         """The series by group, then variable, then window."""
         group = np.tile(self.segments.group, len(self.values))
         return np.argsort(group, kind="stable") if self.keys else np.arange(len(group))
@@ -169,128 +143,106 @@ class Frames(Container):
         count = len(self.values) * len(self.segments.start)
         if not isinstance(value, Mapping | pd.Series):
             return np.full((count, 1), value, float)
+
         given = pd.Series(value, dtype=float)
-        levels = self._labels(np.arange(count)) or [pd.Index([self.original.name])]
-        wanted = _joined(
-            levels if given.index.nlevels == len(levels) else levels[-given.index.nlevels :]
-        )
+        levels = self._levels(np.arange(count)) or [pd.Index([self.original.name])]
+        wanted = results.index_of(levels[-given.index.nlevels :])
         if given.index.equals(wanted):
             return given.to_numpy()[:, None]
-        if len(lacking := wanted[~wanted.isin(given.index)]) or not given.index.is_unique:
-            raise DataError(
-                f"{name} needs one value for each series. It lacks "
-                f"{checks.listing(lacking[:5]) or 'unique labels'}."
-            )
+        lacking = wanted[~wanted.isin(given.index)]
+        if len(lacking) or not given.index.is_unique:
+            what = checks.listing(lacking[:_LABELS_SHOWN]) or "unique labels"
+            raise DataError(f"{name} needs one value for each series. It lacks {what}.")
         return given.reindex(wanted).to_numpy()[:, None]
-
-    @staticmethod
-    def _frame(fields: Fields, index: pd.Index, attrs: Mapping[str, str]) -> pd.DataFrame:
-        frame = pd.DataFrame(
-            {name: _column(name, v, "status" in fields) for name, v in fields.items()}, index
-        )
-        frame.attrs = dict(attrs)
-        return frame
 
     def table(self, fields: Fields, attrs: Mapping[str, str]) -> Any:
         if self.single:
-            typed = "status" in fields
-            entries = [_entry(name, float(v[0])) if typed else v[0] for name, v in fields.items()]
-            names = _field_index(tuple(fields)).view()
-            result = pd.Series(
-                np.array(entries, object if typed else float),
-                names,
-                name=self.original.name,
-                copy=False,
-            )
-            result.attrs = dict(attrs)
-            return result
-        order = self._order()
-        return self._frame(
-            {name: v[order] for name, v in fields.items()}, _joined(self._labels(order)), attrs
-        )
+            return results.series(fields, self.original.name, attrs)
+        order = self._result_order()
+        columns = {name: values[order] for name, values in fields.items()}
+        return results.frame(columns, results.index_of(self._levels(order)), attrs)
 
     def tidy(self, fields: Fields, axis: pd.Index, attrs: Mapping[str, str]) -> pd.DataFrame:
-        order = self._order()
-        levels = [level.repeat(len(axis)) for level in self._labels(order)]
-        levels = [
-            level.rename(level.name or "variable") if len(levels) == 1 else level
-            for level in levels
-        ]
-        levels += _levels(axis.take(np.tile(np.arange(len(axis)), len(order))))
-        return self._frame(
-            {name: v[order].ravel() for name, v in fields.items()}, _joined(levels), attrs
-        )
+        order = self._result_order()
+        levels = [level.repeat(len(axis)) for level in self._levels(order)]
+        if len(levels) == 1:
+            levels = [levels[0].rename(levels[0].name or "variable")]
+        points = np.tile(np.arange(len(axis)), len(order))
+        levels += results.levels_of(axis.take(points))
+        columns = {name: values[order].ravel() for name, values in fields.items()}
+        return results.frame(columns, results.index_of(levels), attrs)
 
     def curves(self, fields: Fields, axis: pd.Index, attrs: Mapping[str, str]) -> Any:
+        first_field = next(iter(fields))
         if self.is_series or self.keys:
             frame = self.tidy(fields, axis, attrs)
-            return frame if len(fields) > 1 else frame[next(iter(fields))]
-        parts = {name: pd.DataFrame(v.T, axis, self.variables) for name, v in fields.items()}
-        frame = pd.concat(parts, axis=1) if len(parts) > 1 else next(iter(parts.values()))
+            return frame if len(fields) > 1 else frame[first_field]
+        wide = {name: pd.DataFrame(v.T, axis, self.variables) for name, v in fields.items()}
+        frame = pd.concat(wide, axis=1) if len(fields) > 1 else wide[first_field]
         frame.attrs = dict(attrs)
         return frame
 
-    def timeline(self, fields: Fields, ahead: bool, attrs: Mapping[str, str]) -> Any:
-        grid, order, width = self.grid, self._order(), next(iter(fields.values())).shape[1]
+    def timeline(self, fields: Fields, attrs: Mapping[str, str], *, ahead: bool = False) -> Any:
+        grid = self.grid
+        width = next(iter(fields.values())).shape[1]
+        first_step = grid.lengths if ahead else np.zeros_like(grid.lengths)
         if not self.keys:
-            steps = np.arange(width) + ahead * grid.lengths[0]
+            steps = first_step[0] + np.arange(width)
             return self.curves(fields, grid.stamps(np.zeros(width, int), steps), attrs)
+
+        # Each group has stamps of its own, and as many points as it has steps.
+        order = self._result_order()
         groups = order % max(len(grid.lengths), 1)
-        rows, points = np.nonzero(np.arange(width) < (grid.lengths[groups, None] + ahead * width))
-        when = grid.stamps(groups[rows], points + ahead * grid.lengths[groups[rows]])
-        index = _joined([*(level.take(rows) for level in self._labels(order)), when])
-        return self._frame(
-            {name: v[order[rows], points] for name, v in fields.items()}, index, attrs
-        )
+        lengths = np.full(len(order), width) if ahead else grid.lengths[groups]
+        rows, points = np.nonzero(np.arange(width) < lengths[:, None])
+        when = grid.stamps(groups[rows], first_step[groups[rows]] + points)
+        levels = [level.take(rows) for level in self._levels(order)]
+        columns = {name: values[order[rows], points] for name, values in fields.items()}
+        return results.frame(columns, results.index_of([*levels, when]), attrs)
 
     def like_input(self, values: np.ndarray) -> Any:
-        grid, original = self.grid, self.original
-        groups, steps = (part[grid.row_slots()[self.past_rows :]] for part in grid.steps())
-        rows = values.reshape(len(self.values), len(grid.lengths), values.shape[1])[
-            :, groups, steps
-        ]
+        original = self.original
+        slots = self.grid.row_slots()[self.past_rows :]
+        groups, steps = self.grid.steps()
+        by_group = values.reshape(len(self.values), len(self.grid.lengths), values.shape[1])
+        rows = by_group[:, groups[slots], steps[slots]]
         if isinstance(original, pd.Series):
             return pd.Series(rows[0], original.index, name=original.name)
+
         result = pd.DataFrame(rows.T, original.index, self.variables)
-        for place in np.flatnonzero(~self.is_value):
-            result.insert(
-                int(place),
-                original.columns[place],
-                original.iloc[:, place].array,
-                allow_duplicates=True,
-            )
+        for place in np.flatnonzero(~self.is_variable).tolist():
+            column = original.iloc[:, place]
+            result.insert(place, column.name, column.array, allow_duplicates=True)
         return result
 
-    def _future_values(self, frame: pd.DataFrame, h: int) -> np.ndarray:
-        names = [key.name for key in self.keys]
-        if not names or not any(name in frame or name in frame.index.names for name in names):
-            if not names:
-                return super()._future_values(frame, h)
-            if len(frame) != h:
-                raise DataError(
-                    f"The future exog needs h={h} rows, or the keys {checks.listing(names)} and "
-                    f"{h} rows a group."
-                )
-            return self._future_columns(frame)[None]
-        groups = pd.MultiIndex.from_arrays(self.keys).get_indexer(
-            pd.MultiIndex.from_arrays([layout.lookup(frame, name, "by") for name in names])
-        )
-        frame, groups = frame[groups >= 0], groups[groups >= 0]
-        for group in np.flatnonzero(np.bincount(groups, minlength=len(self.keys[0])) != h):
-            raise DataError(f"The future exog needs h={h} rows{self._describe(int(group))}.")
-        timed = self.grid.name in frame or (
-            self.grid.name is not None and self.grid.name in frame.index.names
-        )
-        when = layout.lookup(frame, self.grid.name, "time") if timed else pd.RangeIndex(len(frame))
-        order = np.lexsort([pd.factorize(when, sort=True)[0], groups])
-        return (
-            self._future_columns(frame)[:, order]
-            .reshape(len(self.exog_names), -1, h)
-            .swapaxes(0, 1)
-        )
+    def _future_values(self, table: pd.DataFrame, h: int) -> np.ndarray:
+        if not self.keys:
+            return super()._future_values(table, h)
+        key_names = [key.name for key in self.keys]
+        if any(layout.has(table, name) for name in key_names):
+            return self._future_by_group(table, h)
+        if len(table) != h:
+            raise DataError(
+                f"The future exog needs h={h} rows, or the keys {checks.listing(key_names)} and "
+                f"{h} rows a group."
+            )
+        return regressors.future_values(table, self.exog_names)[None]
 
+    def _future_by_group(self, table: pd.DataFrame, h: int) -> np.ndarray:
+        known = pd.MultiIndex.from_arrays(self.keys)
+        given = pd.MultiIndex.from_arrays(
+            [layout.lookup(table, name, "by") for name in known.names]
+        )
+        groups = known.get_indexer(given)
+        table = table[groups >= 0]
+        groups = groups[groups >= 0]
+        miscounted = np.flatnonzero(np.bincount(groups, minlength=len(known)) != h)
+        if len(miscounted):
+            where = self._in_group(int(miscounted[0]))
+            raise DataError(f"The future exog needs h={h} rows{where}.")
 
-@functools.lru_cache(maxsize=64)
-def _field_index(names: tuple[str, ...]) -> pd.Index:
-    """Building an index of text costs as much as a local Whittle fit."""
-    return pd.Index(names)
+        ranks = np.arange(len(table))
+        if layout.has(table, self.grid.name):
+            ranks = pd.factorize(layout.lookup(table, self.grid.name, "time"), sort=True)[0]
+        values = regressors.future_values(table, self.exog_names)[:, np.lexsort([ranks, groups])]
+        return values.reshape(len(self.exog_names), -1, h).swapaxes(0, 1)

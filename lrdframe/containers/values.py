@@ -40,20 +40,24 @@ def as_floats(values: Any) -> tuple[np.ndarray, str | None]:
     if not len(others):
         return floats, None
     # One placeholder turns a whole CSV column into text: show it, not the numerals around it.
-    return floats, repr(next((x for x in others if not _reads_as_number(x)), others[0]))
+    placeholders = (value for value in others if not _reads_as_number(value))
+    return floats, repr(next(placeholders, others[0]))
 
 
 def as_rows(frame: pd.DataFrame) -> tuple[np.ndarray, dict[int, str]]:
     """A row for each column, as a view where possible, and the non-numbers by row."""
     if all(map(is_plain, set(frame.dtypes))):
         rows = frame.to_numpy()
-        return (rows if is_plain(rows.dtype) else frame.to_numpy(dtype=np.float64)).T, {}
-    rows, text = np.empty(frame.shape[::-1]), {}
+        if not is_plain(rows.dtype):  # booleans beside numbers come out as objects
+            rows = frame.to_numpy(dtype=np.float64)
+        return rows.T, {}
+    rows = np.empty(frame.shape[::-1])
+    non_numbers = {}
     for i, (_, column) in enumerate(frame.items()):
         rows[i], example = as_floats(column)
         if example is not None:
-            text[i] = example
-    return rows, text
+            non_numbers[i] = example
+    return rows, non_numbers
 
 
 def array_rows(values: np.ndarray) -> tuple[np.ndarray, dict[int, str]]:

@@ -1,233 +1,208 @@
-"""Run a job over a panel: check each series, gather blocks of one length, and share out threads."""
+"""Run a job over a panel: check each series, gather blocks of one length, and pack the results.
 
-import os
-import sys
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
-from contextlib import contextmanager
-from dataclasses import dataclass
-from typing import Any
+The first pass checks every series, and computes at once the chunks whose series are equally long,
+which is the usual case. The second pass sorts what is left by length, and computes that.
+"""
+
+from collections.abc import Callable
 
 import numpy as np
 
-from lrdframe.engine.schema import FIRST_FAILURE, Block, Job, Status
+from lrdframe.engine.panel import Panel
+from lrdframe.engine.schema import (
+    FIRST_FAILURE,
+    N_MISSING,
+    NOBS,
+    STATUS,
+    Block,
+    Fields,
+    Job,
+    Status,
+)
+from lrdframe.engine.threads import default_threads, progress_bar, share
 from lrdframe.kernels.series import values as kernels
 from lrdframe.kernels.series.values import COUNT, FINITE, FIRST, LENGTH, VARIES
-from lrdframe.timeaxis.segments import Segments
 
-_BLOCK_SECONDS = 0.1  # short enough for Ctrl-C and for sharing the work evenly
-
-
-@dataclass
-class Panel:
-    """Every segment of every row of ``values`` is a series. They are numbered row by row."""
-
-    values: np.ndarray  # variables x slots, of any real type and strides
-    segments: Segments
-    exog: np.ndarray  # columns x slots
-    boundary: np.ndarray | None  # for each slot, the next marked slot
-    text: Sequence[int] = ()  # the rows that hold non-numbers
-
-    def __post_init__(self) -> None:
-        lengths = self.segments.length
-        self.count = len(self.values) * len(lengths)
-        self.width = int(lengths.max(initial=0))
-        self.whole = len(lengths) == 1 and self.width == self.values.shape[1]
-        if not self.whole:
-            self.values = np.require(self.values, np.float64, ["C", "W"])
-
-    def take(self, series: np.ndarray, skip: Any, length: np.ndarray) -> np.ndarray:
-        """A fresh block of stretches that start ``skip`` steps into each series."""
-        source, row, start = self.values, *np.divmod(series, len(self.segments.start))
-        start = self.segments.start[start] + skip
-        if self.whole:
-            if (np.diff(series) == 1).all():
-                source = np.array(source[series[0] : series[-1] + 1], np.float64, order="C")
-            else:
-                source = np.ascontiguousarray(source[series], np.float64)
-            if (length == self.width).all():
-                return source
-            row = np.arange(len(series))
-        block = np.empty((len(series), length.max()))
-        kernels.gather(source, row, start, np.ascontiguousarray(length), block)
-        return block
-
-
-def default_threads() -> int:
-    """The cores that this process may use, or 1 inside a dask task."""
-    frame: Any = sys._getframe()
-    while frame is not None:
-        if frame.f_globals.get("__name__") in ("dask.local", "distributed.worker"):
-            return 1
-        frame = frame.f_back
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+_LONGEST_CHUNK_SECONDS = 0.1  # short enough for Ctrl-C and for sharing the work evenly
+_SHORTEST_CHUNK_SECONDS = 0.02  # below this, the numpy calls around a kernel begin to count
+_CHUNKS_A_THREAD = 4  # so that threads finish together although their series differ
+_LEAST_SECONDS = 1e-7  # what even an empty series costs
+_UNINTERRUPTED_SECONDS = 0.3  # the longest that one series may keep Ctrl-C waiting
+_NO_BOUNDARY = 2**62
 
 
 class _Run:
     """One job on one panel. Tasks write to disjoint rows of ``out``."""
 
-    def __init__(self, job: Job, panel: Panel, extra: np.ndarray | None) -> None:
-        self.job, self.panel = job, panel
+    def __init__(self, job: Job, panel: Panel, extra: np.ndarray | None, threads: int) -> None:
+        self.job = job
+        self.panel = panel
         self.extra = np.empty((panel.count, 0)) if extra is None else extra
+        self.threads = threads
         self.out = np.full((panel.count, job.width), np.nan)
-        self.first, self.length = np.zeros(panel.count, np.int64), np.zeros(panel.count, np.int64)
+        # The stretch of each series that the job gets, and whether it awaits the second pass.
+        self.first = np.zeros(panel.count, np.int64)
+        self.length = np.zeros(panel.count, np.int64)
         self.waiting = np.zeros(panel.count, bool)
 
-    def chunks(self, series: np.ndarray, n: int, threads: int) -> list[np.ndarray]:
-        seconds = self.job.seconds(n) + 1e-7
-        size = min(self.job.block_values / max(n, 1), _BLOCK_SECONDS / seconds)
-        size = max(1, int(min(size, max(len(series) / (4 * threads), 0.02 / seconds))))
+    def both_passes(self, progress: bool | None) -> None:
+        chunks = self._chunks(np.arange(self.panel.count), self.panel.longest)
+        if len(chunks) == 1 and not progress:
+            progress = False
+        serial = self.threads == 1 or len(chunks) == 1
+        in_this_thread = serial and self.job.seconds(self.panel.longest) < _UNINTERRUPTED_SECONDS
+
+        with progress_bar(self.panel.count, progress) as advance:
+
+            def work(task: Callable[[np.ndarray], int], chunks: list[np.ndarray]) -> None:
+                if in_this_thread:
+                    for chunk in chunks:
+                        advance(task(chunk))
+                else:
+                    share(task, chunks, self.threads, advance)
+
+            work(self._first_pass, chunks)
+            if self.waiting.any():
+                work(self._second_pass, self._waiting_chunks())
+
+    def _chunks(self, series: np.ndarray, n: int) -> list[np.ndarray]:
+        """Series of length n, cut into the pieces that a thread takes at a time."""
+        seconds = self.job.seconds(n) + _LEAST_SECONDS
+        most = min(self.job.block_values / max(n, 1), _LONGEST_CHUNK_SECONDS / seconds)
+        even_share = len(series) / (_CHUNKS_A_THREAD * self.threads)
+        wanted = max(even_share, _SHORTEST_CHUNK_SECONDS / seconds)
+        size = max(1, int(min(most, wanted)))
         return [series[at : at + size] for at in range(0, len(series), size)]
 
-    def first_pass(self, series: np.ndarray) -> int:
-        """Check a chunk, and compute it at once if it is of one length. Returns the number done."""
-        job, segments = self.job, self.panel.segments
-        lengths = segments.length[series % len(segments.length)]
-        y, facts = self.panel.take(series, 0, lengths), np.empty((5, len(series)), np.int64)
+    def _first_pass(self, series: np.ndarray) -> int:
+        """Check consecutive series, and compute them if they are alike. Returns the number done."""
+        spans = self.panel.segments.length[series % self.panel.per_variable]
+        y = self.panel.take(series, 0, spans)
+        good = self._check(series, y, spans)
+        if not good.any():
+            return len(series)
+
+        untrimmed = (self.length[series[good]] == y.shape[1]).all()
+        mostly_good = 2 * good.sum() >= len(series)  # else the second pass makes fuller blocks
+        if untrimmed and mostly_good and self.job.missing != "drop":
+            self._compute(series[good], y if good.all() else y[good])
+            return len(series)
+        self.waiting[series] = good
+        return int((~good).sum())
+
+    def _check(self, series: np.ndarray, y: np.ndarray, spans: np.ndarray) -> np.ndarray:
+        """Record each series' counts, status and stretch. Returns which ones the job can take."""
+        facts = np.empty((FINITE + 1, len(series)), np.int64)
         kernels.scan(y, facts)
-        count = facts[COUNT]
-        gaps = facts[LENGTH] - count
+        gaps = facts[LENGTH] - facts[COUNT]
+        status = self._status(series, facts, gaps)
+
+        rows = slice(series[0], series[-1] + 1)
+        self.out[rows, STATUS] = status
+        self.out[rows, NOBS] = facts[COUNT]
+        self.out[rows, N_MISSING] = gaps
+        self.first[rows] = facts[FIRST]
+        self.length[rows] = spans - facts[FIRST] if self.job.keeps_tail else facts[LENGTH]
+        return np.asarray(status == 0)
+
+    def _status(self, series: np.ndarray, facts: np.ndarray, gaps: np.ndarray) -> np.ndarray:
+        """Of several faults, the one set last is reported, since it has to be mended first."""
+        job = self.job
         status = np.zeros(len(series))
         if not (job.takes_gaps or job.missing):
             status[gaps > 0] = Status.has_gaps
         if not job.takes_constant:
             status[facts[VARIES] == 0] = Status.constant
-        status[count < job.minimum] = Status.too_short
-        status[count == 0] = Status.all_missing
-        status[facts[FINITE] == 0] = Status.not_finite
-        if self.panel.text:
-            text = np.isin(series // len(segments.length), self.panel.text)
-            status[text & (facts[FINITE] == 0)] = Status.not_numeric
-        rows = slice(series[0], series[-1] + 1)
-        self.out[rows, 0], self.out[rows, 1], self.out[rows, 2] = status, count, gaps
-        self.first[rows] = facts[FIRST]
-        self.length[rows] = length = lengths - facts[FIRST] if job.keeps_tail else facts[LENGTH]
-        good = status == 0
-        if not good.any():
-            return len(series)
-        if (
-            (length[good] == y.shape[1]).all()
-            and 2 * good.sum() >= len(series)
-            and job.missing != "drop"
-        ):
-            self._compute(series[good], y if good.all() else y[good])
-            return len(series)
-        self.waiting[rows] = good
-        return int((~good).sum())
+        status[facts[COUNT] < job.minimum] = Status.too_short
+        status[facts[COUNT] == 0] = Status.all_missing
+        infinite = facts[FINITE] == 0
+        status[infinite] = Status.not_finite
+        if self.panel.text:  # the containers turn each non-number into infinity
+            holds_text = np.isin(series // self.panel.per_variable, self.panel.text)
+            status[holds_text & infinite] = Status.not_numeric
+        return status
 
-    def remaining(self, threads: int) -> list[np.ndarray]:
+    def _waiting_chunks(self) -> list[np.ndarray]:
+        """The series left for the second pass, in chunks that will each make a rectangle."""
         series = np.flatnonzero(self.waiting)
-        keys = self.length[series]
-        if self.job.missing == "drop":
-            keys = keys * 2**31 + self.out[series, 1].astype(np.int64)
-        order = np.argsort(keys, kind="stable")
-        alike = np.split(series[order], np.flatnonzero(np.diff(keys[order])) + 1)
-        return [part for same in alike for part in self.chunks(same, self.length[same[0]], threads)]
+        shapes = self.length[series]
+        if self.job.missing == "drop":  # then the counts must agree too; both are below 2^31
+            shapes = shapes * 2**31 + self.out[series, NOBS].astype(np.int64)
+        order = np.argsort(shapes, kind="stable")
+        changes = np.flatnonzero(np.diff(shapes[order])) + 1
+        chunks = []
+        for alike in np.split(series[order], changes):
+            chunks += self._chunks(alike, self.length[alike[0]])
+        return chunks
 
-    def second_pass(self, series: np.ndarray) -> int:
+    def _second_pass(self, series: np.ndarray) -> int:
         self._compute(series, self.panel.take(series, self.first[series], self.length[series]))
         return len(series)
 
     def _block(self, series: np.ndarray, y: np.ndarray) -> Block:
-        """The block with its gaps treated as asked."""
-        panel, n = self.panel, y.shape[1]
-        segment = series % len(panel.segments.start)
-        slot = panel.segments.start[segment] + self.first[series]
-        exog = np.empty((1, 0, n))
-        if len(panel.exog):
-            starts = slot[:1] if (slot == slot[0]).all() else slot
-            exog = np.ascontiguousarray(
-                panel.exog[:, starts[:, None] + np.arange(n)].swapaxes(0, 1)
-            )
-        marked = np.full(len(y), 2**62) if panel.boundary is None else panel.boundary[slot] - slot
-        nobs, kept = self.out[series, 1].astype(np.int64), None
-        if self.job.missing and (nobs < n).any():
-            if self.job.missing == "drop":
-                kept = np.nonzero(~np.isnan(y))[1].reshape(len(y), -1)
-                y, marked = np.take_along_axis(y, kept, 1), (kept < marked[:, None]).sum(axis=1)
-            else:
-                exog = np.where(np.isnan(y)[:, None], np.nan, exog)
-                for block in (y, exog.reshape(-1, n)):
-                    kernels.fill(block, self.job.missing == "interpolate")
-                nobs = np.full(len(y), n)
-        return Block(y, nobs, exog, marked, self.extra[series], segment, kept)
+        panel = self.panel
+        segment = series % panel.per_variable
+        first_slot = panel.segments.start[segment] + self.first[series]
+        if panel.boundary is None:
+            boundary = np.full(len(y), _NO_BOUNDARY)
+        else:
+            boundary = panel.boundary[first_slot] - first_slot
+        nobs = self.out[series, NOBS].astype(np.int64)
+        exog = panel.exog_from(first_slot, y.shape[1])
+        return Block(y, nobs, exog, boundary, self.extra[series], segment)
 
     def _compute(self, series: np.ndarray, y: np.ndarray) -> None:
-        job, out = self.job, self.out
         block = self._block(series, y)
+        if self.job.missing and (block.nobs < y.shape[1]).any():
+            if self.job.missing == "drop":
+                _close_gaps(block)
+            else:
+                _fill_gaps(block, linear=self.job.missing == "interpolate")
         with np.errstate(all="ignore"):
-            fields = job.compute(block)
+            fields = self.job.compute(block)
+        self._pack(series, fields, block.kept)
+
+    def _pack(self, series: np.ndarray, fields: Fields, kept: np.ndarray | None) -> None:
+        job = self.job
         for name, value in fields.items():
-            if name in job.curves and job.axis is None:
-                steps = np.arange(value.shape[1]) if block.kept is None else block.kept
-                out[series[:, None], job.place(name).start + self.first[series, None] + steps] = (
-                    value
-                )
+            if name in job.curves and job.axis is None:  # it runs along time
+                steps = np.arange(value.shape[1]) if kept is None else kept
+                columns = job.place(name).start + self.first[series, None] + steps
+                self.out[series[:, None], columns] = value
             elif name in job.curves or name in job.layout:
-                out[series, job.place(name)] = np.reshape(value, (len(series), -1))
-        out[series[out[series, 0] >= FIRST_FAILURE], 3:] = np.nan
+                self.out[series, job.place(name)] = np.reshape(value, (len(series), -1))
+        failed = series[self.out[series, STATUS] >= FIRST_FAILURE]
+        self.out[failed, N_MISSING + 1 :] = np.nan
 
 
-@contextmanager
-def _progress(total: int, progress: bool | None) -> Iterator[Callable[[int], Any]]:
-    notebook = "ipykernel" in sys.modules
-    if not (notebook or (sys.stderr and sys.stderr.isatty()) if progress is None else progress):
-        yield lambda done: None
-        return
-    from tqdm import tqdm
-
-    with tqdm(total=total, unit="series", delay=0 if progress else 2, leave=bool(progress)) as bar:
-        yield bar.update
+def _close_gaps(block: Block) -> None:
+    block.kept = np.nonzero(~np.isnan(block.y))[1].reshape(len(block.y), -1)
+    block.y = np.take_along_axis(block.y, block.kept, axis=1)
+    block.boundary = (block.kept < block.boundary[:, None]).sum(axis=1)
 
 
-def _share(
-    task: Callable[[np.ndarray], int],
-    chunks: list[np.ndarray],
-    threads: int,
-    advance: Callable[[int], Any],
-) -> None:
-    """Run tasks in threads, so that the caller's own thread stays free to take Ctrl-C."""
-    pool = ThreadPoolExecutor(threads, thread_name_prefix="lrdframe")
-    try:
-        running: set[Any] = set()
-        queue = iter(chunks)
-        while True:
-            for chunk in queue:
-                running.add(pool.submit(task, chunk))
-                if len(running) >= 4 * threads:
-                    break
-            if not running:
-                return
-            done, running = wait(running, timeout=0.2, return_when=FIRST_COMPLETED)
-            advance(sum(future.result() for future in done))
-    finally:
-        pool.shutdown(wait=False, cancel_futures=True)
+def _fill_gaps(block: Block, linear: bool) -> None:
+    """The regressors are filled where the series is, so that the regression still holds there."""
+    count, n = block.y.shape
+    block.exog = np.where(np.isnan(block.y)[:, None], np.nan, block.exog)
+    kernels.fill(block.y, linear)
+    kernels.fill(block.exog.reshape(-1, n), linear)
+    block.nobs = np.full(count, n)
 
 
 def run(
     job: Job, panel: Panel, extra: np.ndarray | None, n_jobs: int | None, progress: bool | None
 ) -> np.ndarray:
-    """A packed row of results for each series."""
-    state = _Run(job, panel, extra)
-    if not panel.width:
-        state.out[:, :3] = Status.all_missing, 0, 0
+    """A packed row of results for each series. ``extra`` holds a row of input for each."""
+    threads = n_jobs or (default_threads() if panel.count > 1 else 1)
+    state = _Run(job, panel, extra, threads)
+    out = state.out
+    if not panel.longest:
+        out[:, STATUS] = Status.all_missing
+        out[:, [NOBS, N_MISSING]] = 0
     elif panel.count:
-        threads = n_jobs or (default_threads() if panel.count > 1 else 1)
-        chunks = state.chunks(np.arange(panel.count), panel.width, threads)
-        in_place = (threads == 1 or len(chunks) == 1) and job.seconds(panel.width) < 0.3
-        with _progress(panel.count, progress if progress or len(chunks) > 1 else False) as advance:
-            for task in (state.first_pass, state.second_pass):
-                if in_place:
-                    for chunk in chunks:
-                        advance(task(chunk))
-                else:
-                    _share(task, chunks, threads, advance)
-                if task == state.second_pass or not state.waiting.any():
-                    break
-                chunks = state.remaining(threads)
-    if "status" in job.curves:
-        failed = state.out[:, 0] >= FIRST_FAILURE
-        state.out[failed, job.place("status")] = state.out[failed, :1]
-    return state.out
+        state.both_passes(progress)
+    if "status" in job.curves:  # a series that failed as a whole fails at every point
+        failed = out[:, STATUS] >= FIRST_FAILURE
+        out[failed, job.place("status")] = out[failed, STATUS, None]
+    return out

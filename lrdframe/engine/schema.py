@@ -17,6 +17,8 @@ from lrdframe._version import __version__
 
 
 class Status(IntEnum):
+    """What became of a series. Stored results hold these codes, so they never change."""
+
     ok = 0
     at_bound = 1
     not_converged = 2
@@ -31,46 +33,55 @@ class Status(IntEnum):
 STATUSES = tuple(Status.__members__)
 STATUS_TYPE = pd.CategoricalDtype(list(STATUSES))
 FIRST_FAILURE = Status.all_missing  # from here on there is no estimate
+
+# The fields that hold whole numbers: those that every series has, and those that a failure lacks.
 COUNTS = ("nobs", "n_missing")
 NULLABLE_COUNTS = ("bandwidth", "p", "q", "noise", "lags", "reps")
-# Every row starts with these. The last two feed warnings: the period of a seasonal peak, and
-# whether the estimate is out of the method's range.
+
+# Every packed row starts with these. The last two feed warnings: the period of a seasonal peak,
+# and whether the estimate is out of the method's range.
 HEAD = ("status", *COUNTS, "_seasonal_period", "_out_of_range")
+STATUS, NOBS, N_MISSING, SEASONAL_PERIOD, OUT_OF_RANGE = range(len(HEAD))
 
 Fields: TypeAlias = dict[str, Any]
 
 
 @dataclass
 class Block:
-    """Series of one length that passed the checks. ``y`` is the job's to overwrite."""
+    """Series of one length that passed the checks, a row each."""
 
-    y: np.ndarray
+    y: np.ndarray  # series x time, from each series' first value; the job may overwrite it
     nobs: np.ndarray
     exog: np.ndarray  # series (or 1) x columns x time
-    boundary: np.ndarray  # the first step at or after the container's mark
+    boundary: np.ndarray  # the first step after a variance break, or after the given history
     extra: np.ndarray  # a row of the job's own input for each series
-    segment: np.ndarray
+    segment: np.ndarray  # the number of each series' group or window
     kept: np.ndarray | None = None  # the steps that y holds, if gaps were dropped; exog has all
 
 
 class Job:
-    """A computation that treats each series on its own."""
+    """A computation that treats each series on its own. A subclass gives ``compute``."""
 
     name = ""
-    fields: tuple[str, ...] = ()  # public, in order
-    axis: pd.Index | None = None
-    curves: tuple[str, ...] = ()  # the fields that have a value at each point of the axis
-    steps = 0  # where the curves run along time instead: the length of the longest series
-    hidden: tuple[tuple[str, int], ...] = ()
     options: dict[str, Any] = {}  # noqa: RUF012
 
+    # What it returns. A field is one number a series, unless it is among the curves.
+    fields: tuple[str, ...] = ()  # public, in order
+    curves: tuple[str, ...] = ()  # the fields that have a value at each point of the axis
+    axis: pd.Index | None = None
+    steps = 0  # where the curves run along time instead: the length of the longest series
+    hidden: tuple[tuple[str, int], ...] = ()  # the names and sizes of fields for internal use
+
+    # What it needs of a series.
+    minimum = 10  # observed values
     takes_gaps = False
-    missing: str | None = None
+    missing: str | None = None  # how the engine is to close or fill gaps
     takes_constant = False
     keeps_tail = False  # leave trailing NaN in place
-    minimum = 10
     block_values = 2**17  # a block and its transform stay in the second-level cache
-    range_warning = ""  # the warning for series with ``_out_of_range``
+
+    # Its part in messages.
+    range_warning = ""  # for the series with ``_out_of_range``
     infinity_advice = "there are infinite values; replace them with NaN to make them gaps"
     gap_remedy = (
         "use a method that takes gaps (auto, kalman, ss-ar, ss-ma, mss-ar, mde, mdeff), "
@@ -81,47 +92,60 @@ class Job:
         """The rough cost of one series, which sizes the blocks."""
         return 1e-8 * n
 
-    def compute(self, block: Block) -> Fields:
-        raise NotImplementedError
-
     def check(self, longest: int, exog: np.ndarray) -> None:
         """Raise for options that no series of this container can meet."""
 
+    def compute(self, block: Block) -> Fields:
+        """An array for each field, with a row a series."""
+        raise NotImplementedError
+
     @functools.cached_property
     def layout(self) -> dict[str, slice]:
+        """Where each field lies in a packed row."""
         points = self.steps if self.axis is None else len(self.axis)
         sizes = dict.fromkeys(HEAD, 1)
         for name in self.fields:
-            if name in self.curves:
-                sizes["curve:" + name] = points
-            else:
-                sizes[name] = 1
+            sizes[self._key(name)] = points if name in self.curves else 1
+        sizes.update(self.hidden)
+
         # Where the status is a curve, the series' own goes by this name.
-        layout, at = {"_status": slice(0, 1)}, 0
-        for name, size in (*sizes.items(), *self.hidden):
-            layout[name], at = slice(at, at + size), at + size
+        layout = {"_status": slice(STATUS, STATUS + 1)}
+        start = 0
+        for name, size in sizes.items():
+            layout[name] = slice(start, start + size)
+            start += size
         return layout
+
+    def _key(self, name: str) -> str:
+        """A curve may share its name with a field of the head."""
+        return f"curve:{name}" if name in self.curves else name
 
     @property
     def width(self) -> int:
+        """The length of a packed row."""
         return max(place.stop for place in self.layout.values())
 
     def place(self, name: str) -> slice:
-        return self.layout["curve:" + name if name in self.curves else name]
+        return self.layout[self._key(name)]
 
     def read(self, rows: Any, name: str) -> Any:
         """One field from packed rows: without the last axis, unless it is a curve or hidden."""
         place = self.place(name)
-        single = name not in self.curves and name not in dict(self.hidden)
-        return rows[..., place.start] if single else rows[..., place]
+        if name in self.curves or name in dict(self.hidden):
+            return rows[..., place]
+        return rows[..., place.start]
+
+    def unpack(self, rows: Any) -> Fields:
+        """Every public field from packed rows."""
+        return {name: self.read(rows, name) for name in self.fields}
 
     def attrs(self) -> dict[str, str]:
-        """Text alone, so that every file format keeps it."""
-        options = json.dumps(self.options, default=_plain)
+        """What a result says of its origin: text alone, so that every file format keeps it."""
+        options = json.dumps(self.options, default=_for_json)
         return {"method": self.name, "options": options, "version": __version__}
 
 
-def _plain(value: Any) -> Any:
-    if isinstance(value, np.ndarray | np.generic):
-        return value.tolist() if value.dtype.kind in "fiub" else str(value)
+def _for_json(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic) and value.dtype.kind in "fiub":
+        return value.tolist()
     return list(value) if isinstance(value, range) else str(value)

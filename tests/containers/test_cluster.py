@@ -10,7 +10,7 @@ import xarray as xr
 
 import lrdframe
 import lrdframe.dask
-from lrdframe.engine.runner import default_threads
+from lrdframe.engine.threads import default_threads
 
 pytestmark = pytest.mark.filterwarnings("ignore:Consolidated metadata")
 

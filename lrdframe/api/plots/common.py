@@ -1,12 +1,13 @@
 """Axes, colours and labels shared by all plots."""
 
-from collections.abc import Iterator
-from typing import Any
+import math
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from lrdframe.containers.container import Container
+from lrdframe.containers.base import Container
+from lrdframe.engine.schema import Fields
 from lrdframe.timeaxis import stamps
 
 try:
@@ -14,16 +15,32 @@ try:
 except ImportError as error:
     raise ImportError("Plots need matplotlib: install lrdframe with the 'plot' extra.") from error
 
-MOST_SERIES = 10
-DATA_COLOUR = "0.55"
+MOST_SERIES = 10  # the colours in matplotlib's default cycle
+GREY = "0.55"
+
+
+class Trace(NamedTuple):
+    """What one series puts in a plot."""
+
+    number: int
+    label: str  # for the legend; a lone series needs none
+    curves: dict[str, np.ndarray]
+
+    @property
+    def colour(self) -> str:
+        return f"C{self.number}"
+
+    @property
+    def data_colour(self) -> str:
+        """The data of a lone series are grey, so that what is drawn over them stands out."""
+        return self.colour if self.label else GREY
 
 
 def axes(ax: Any, **options: Any) -> Any:
-    return (
-        pyplot.subplots(layout="constrained", **{"figsize": (8, 4), **options})[1]
-        if ax is None
-        else ax
-    )
+    """The given axes, or else those of a new figure."""
+    if ax is not None:
+        return ax
+    return pyplot.subplots(layout="constrained", **{"figsize": (8, 4), **options})[1]
 
 
 def text(label: object) -> str:
@@ -32,21 +49,25 @@ def text(label: object) -> str:
     return " " + shown if shown.startswith("_") else shown
 
 
-def each_series(
-    container: Container, fields: dict[str, Any]
-) -> Iterator[tuple[int, str, dict[str, np.ndarray]]]:
-    """The number, legend label and curves of each series. A lone series needs no label."""
-    first = next(iter(fields.values()))
-    count = int(np.prod(first.shape[:-1]))
+def traces(container: Container, fields: Fields) -> list[Trace]:
+    """Curves taken apart by series, and computed if they are lazy."""
+    count = math.prod(next(iter(fields.values())).shape[:-1])
     if count > MOST_SERIES:
         raise ValueError(
-            f"This plot shows up to {MOST_SERIES} series, not {count:,}. Select some, or use "
-            ".lrd.plot.estimates() for the whole panel."
+            f"This plot shows up to {MOST_SERIES} series, not {count:,}. "
+            "Select some, or use .lrd.plot.estimates() for the whole panel."
         )
     arrays = {name: np.asarray(values).reshape(count, -1) for name, values in fields.items()}
-    for i in range(count):
-        label = "" if container.single else text(container.label(i))
-        yield i, label, {name: values[i] for name, values in arrays.items()}
+    labels = ["" if container.single else text(container.label(i)) for i in range(count)]
+    return [
+        Trace(i, label, {name: values[i] for name, values in arrays.items()})
+        for i, label in enumerate(labels)
+    ]
+
+
+def _decimal_year(date: Any) -> float:
+    share_of_month = (date.day - 1 + date.hour / 24) / date.daysinmonth
+    return float(date.year + (date.month - 1 + share_of_month) / 12)
 
 
 def times(container: Container, series: int, steps: np.ndarray) -> Any:
@@ -58,19 +79,28 @@ def times(container: Container, series: int, steps: np.ndarray) -> Any:
     if isinstance(index, pd.TimedeltaIndex):
         return index.total_seconds()
     if len(index) and stamps.is_cftime(index[0]):
-        return np.array(
-            [t.year + (t.month - 1 + (t.day - 1 + t.hour / 24) / t.daysinmonth) / 12 for t in index]
-        )
+        return np.array([_decimal_year(date) for date in index])
     return steps if grid.spacing is None else index
 
 
-def band(ax: Any, x: Any, centre: Any, lower: Any, upper: Any, label: str, **style: Any) -> Any:
+def band(ax: Any, x: Any, centre: Any, lower: Any, upper: Any, label: str, **style: Any) -> None:
+    """A line with its interval shaded."""
     (line,) = ax.plot(x, centre, label=label or None, **{"linewidth": 1.5, **style})
     ax.fill_between(x, lower, upper, color=line.get_color(), alpha=0.2, linewidth=0)
-    return line.get_color()
+
+
+def zero_line(ax: Any) -> None:
+    ax.axhline(0, color="black", linewidth=0.8)
+
+
+def white_noise_band(ax: Any, z: float, span: float, nobs: float, **style: Any) -> None:
+    """Where the autocorrelations of white noise lie, if ``nobs`` of ``span`` steps are observed."""
+    reach = z * np.sqrt(span) / max(nobs, 1)
+    ax.axhspan(-reach, reach, color=GREY, linewidth=0, **style)
 
 
 def finish(ax: Any, xlabel: object, ylabel: object) -> Any:
+    """Label the axes, tidy the frame, and add a legend if anything has a label."""
     ax.set(xlabel=text(xlabel or ""), ylabel=text(ylabel or ""))
     if isinstance(locator := ax.xaxis.get_major_locator(), dates.AutoDateLocator):
         ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, tz=locator.tz))

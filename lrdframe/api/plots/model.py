@@ -7,80 +7,126 @@ import scipy.special
 
 from lrdframe import checks
 from lrdframe.analyses.autocorrelations import autocorrelations
-from lrdframe.analyses.bands import BAND
-from lrdframe.api.fit import Fit
+from lrdframe.api.fitted import Fitted
 from lrdframe.api.plots import common
+from lrdframe.api.plots.common import Trace
+from lrdframe.engine.schema import Fields
 
 _MOST_LAGS = 40
+_FEWEST_RESIDUALS = 4  # with fewer there is not one autocorrelation to show
+_PAST_PER_STEP_AHEAD = 5
+_SHORTEST_PAST = 60
+_CERTAINTY_HEIGHT = 0.2  # the share of the axes' height that a probability of 1 gets
+
+
+def _band(ax: Any, x: Any, trace: Trace, label: str, **style: Any) -> None:
+    """The first points of a trace's mean and interval, as many as x has."""
+    mean, lower, upper = (trace.curves[name][: len(x)] for name in ("mean", "lower", "upper"))
+    common.band(ax, x, mean, lower, upper, trace.label or label, **style)
+
+
+def _probability_ticks(ax: Any, when: Any, trace: Trace) -> None:
+    """Ticks that rise from the time axis."""
+    ax.vlines(
+        when,
+        0,
+        _CERTAINTY_HEIGHT * trace.curves["probability"][: len(when)],
+        transform=ax.get_xaxis_transform(),
+        color=trace.colour if trace.label else "C1",
+        label=None if trace.number else "probability of a shift",
+    )
+    ax.margins(y=0.3)
+
+
+def _three_panels(ax: Any) -> Any:
+    """Three axes as they are, or one divided in three from top to bottom."""
+    if np.size(ax) > 1:
+        return np.ravel(ax)
+    ax.set_axis_off()
+    return [ax.inset_axes([0, bottom, 1, 0.22]) for bottom in (0.78, 0.39, 0.0)]
 
 
 class FitPlots:
-    """Each plot draws on ``ax``, or on a new figure, and returns it. A lazy fit is computed."""
+    """The plots of ``fit.plot``, for up to ten series. Each draws on ``ax``, and returns it."""
 
-    def __init__(self, fit: Fit) -> None:
-        self._fit, self._container = fit, fit._container
+    def __init__(self, fitted: Fitted) -> None:
+        self._fitted = fitted
+        self._container = fitted.container
 
-    def _length(self, series: int) -> int:
+    def _steps(self, trace: Trace) -> np.ndarray:
         lengths = self._container.grid.lengths
-        return int(lengths[series % len(lengths)])
+        return np.arange(lengths[trace.number % len(lengths)])
+
+    def _times(self, trace: Trace, steps: np.ndarray) -> Any:
+        return common.times(self._container, trace.number, steps)
 
     def _finish(self, ax: Any) -> Any:
-        container = self._container
-        return common.finish(
-            ax, container.grid.name, container.label(0) if container.single else ""
-        )
+        ylabel = self._container.label(0) if self._container.single else ""
+        return common.finish(ax, self._container.grid.name, ylabel)
 
-    def _over_data(self, fields: dict[str, Any], name: str, ax: Any) -> Any:
-        series, ax = (
-            list(common.each_series(self._container, fields | self._fit._observed())),
-            common.axes(ax),
-        )
-        for i, label, curves in series:
-            n = self._length(i)
-            when = common.times(self._container, i, np.arange(n))
-            colour = f"C{i}" if label else common.DATA_COLOUR
-            ax.plot(
-                when,
-                curves["observed"][:n],
-                ".",
-                markersize=2,
-                alpha=0.6,
-                color=colour,
-                label=None if label else "observed",
-            )
-            common.band(
-                ax,
-                when,
-                curves["mean"][:n],
-                curves["lower"][:n],
-                curves["upper"][:n],
-                label or name,
-                color=f"C{i}",
-                linewidth=1.1,
-            )
-            if (
-                "probability" in curves
-            ):  # as ticks up from the axis, a fifth of its height for certainty
-                where = ax.get_xaxis_transform()
-                name_once = None if i else "probability of a shift"
-                ax.vlines(
-                    when,
-                    0,
-                    curves["probability"][:n] / 5,
-                    transform=where,
-                    color=f"C{i + (not label)}",
-                    label=name_once,
-                )
-                ax.margins(y=0.3)
+    def _over_data(self, fields: Fields, label: str, ax: Any) -> Any:
+        traces = common.traces(self._container, fields | self._fitted.observed())
+        ax = common.axes(ax)
+        for trace in traces:
+            steps = self._steps(trace)
+            when = self._times(trace, steps)
+            style = {"color": trace.data_colour, "label": None if trace.label else "observed"}
+            ax.plot(when, trace.curves["observed"][steps], ".", markersize=2, alpha=0.6, **style)
+            _band(ax, when, trace, label, color=trace.colour, linewidth=1.1)
+            if "probability" in fields:
+                _probability_ticks(ax, when, trace)
         return self._finish(ax)
 
     def smooth(self, *, level: float | None = None, ax: Any = None) -> Any:
-        """The data, and the smoothed signal with its interval."""
-        return self._over_data(self._fit._smooth(BAND, level), "smoothed", ax)
+        """Plot the data, and the smoothed signal with its interval.
+
+        Parameters
+        ----------
+        level : float
+            The coverage of the interval, by default the fit's ``level``.
+        ax : matplotlib Axes
+            Where to draw, by default a new figure.
+
+        Returns
+        -------
+        matplotlib Axes
+
+        See Also
+        --------
+        lrdframe.Fit.smooth : The numbers, and their source.
+
+        Examples
+        --------
+        >>> import lrdframe
+        >>> flows = lrdframe.datasets.load("nile_flow").drop(range(1940, 1950))
+        >>> ax = flows.lrd.fit("kalman").plot.smooth()
+        """
+        return self._over_data(self._fitted.smooth(level), "smoothed", ax)
 
     def shifts(self, *, level: float | None = None, ax: Any = None) -> Any:
-        """The data, the shifting level, and the probability of a shift at each step."""
-        return self._over_data(self._fit._shifts(level), "level", ax)
+        """For ``mss-ar``: plot the data, the level, and the probability of a shift at each step.
+
+        Parameters
+        ----------
+        level : float
+            The coverage of the interval, by default the fit's ``level``.
+        ax : matplotlib Axes
+            Where to draw, by default a new figure.
+
+        Returns
+        -------
+        matplotlib Axes
+
+        See Also
+        --------
+        lrdframe.Fit.shifts : The numbers, and their source.
+
+        Examples
+        --------
+        >>> import lrdframe
+        >>> ax = lrdframe.datasets.load("nile_flow").lrd.fit("mss-ar", lags=5).plot.shifts()
+        """
+        return self._over_data(self._fitted.shifts(level), "level", ax)
 
     def forecast(
         self,
@@ -91,83 +137,133 @@ class FitPlots:
         exog: Any = None,
         ax: Any = None,
     ) -> Any:
-        """The forecast with its interval, after ``past`` steps of data (5 h, at least 60)."""
-        fields = self._fit._forecast(h, level, exog) | self._fit._observed()
-        past = max(60, 5 * h) if past is None else checks.whole("past", past, 0)
-        series, ax = list(common.each_series(self._container, fields)), common.axes(ax)
-        for i, label, curves in series:
-            n = self._length(i)
-            steps = np.arange(max(n - past, 0), n)
-            style = (
-                {"color": f"C{i}"} if label else {"color": common.DATA_COLOUR, "label": "observed"}
-            )
+        """Plot the last of the data, and the forecast with its interval.
+
+        Parameters
+        ----------
+        h : int
+            The number of steps ahead.
+        past : int
+            The number of steps of data: by default 5 h, and at least 60.
+        level : float
+            The coverage of the interval, by default the fit's ``level``.
+        exog : array or labelled object
+            The regressors' future values, as for ``Fit.forecast``.
+        ax : matplotlib Axes
+            Where to draw, by default a new figure.
+
+        Returns
+        -------
+        matplotlib Axes
+
+        See Also
+        --------
+        lrdframe.Fit.forecast : The numbers, and their source.
+
+        Examples
+        --------
+        >>> import lrdframe
+        >>> ax = lrdframe.datasets.load("nile_flow").lrd.fit("kalman").plot.forecast(10, past=30)
+        """
+        fields = self._fitted.forecast(h, level, exog) | self._fitted.observed()
+        if past is None:
+            past = max(_SHORTEST_PAST, _PAST_PER_STEP_AHEAD * h)
+        past = checks.whole("past", past, 0)
+        traces = common.traces(self._container, fields)
+
+        ax = common.axes(ax)
+        for trace in traces:
+            n = len(self._steps(trace))
+            shown = np.arange(max(n - past, 0), n)
+            style = {"color": trace.data_colour, "label": None if trace.label else "observed"}
             ax.plot(
-                common.times(self._container, i, steps),
-                curves["observed"][steps],
-                linewidth=1,
-                **style,
+                self._times(trace, shown), trace.curves["observed"][shown], linewidth=1, **style
             )
-            when = common.times(self._container, i, n + np.arange(h))
-            common.band(
-                ax,
-                when,
-                curves["mean"],
-                curves["lower"],
-                curves["upper"],
-                label or "forecast",
-                color=f"C{i}",
-                marker="." if h < 3 else "",
-            )
+            ahead = self._times(trace, n + np.arange(h))
+            marker = "." if h < 3 else ""  # a line through one or two points hardly shows
+            _band(ax, ahead, trace, "forecast", color=trace.colour, marker=marker)
         return self._finish(ax)
 
     def irf(
         self, h: int = 40, *, cumulative: bool = False, level: float | None = None, ax: Any = None
     ) -> Any:
-        """The impulse responses with their intervals."""
-        series, ax = (
-            list(common.each_series(self._container, self._fit._responses(h, cumulative, level))),
-            common.axes(ax),
-        )
-        for _, label, curves in series:
-            common.band(
-                ax, np.arange(h + 1), curves["mean"], curves["lower"], curves["upper"], label
-            )
-        ax.axhline(0, color="black", linewidth=0.8)
+        """Plot the impulse responses with their intervals.
+
+        Parameters
+        ----------
+        h : int, default 40
+            The last horizon.
+        cumulative : bool, default False
+            Whether to sum the responses over the horizons.
+        level : float
+            The coverage of the interval, by default the fit's ``level``.
+        ax : matplotlib Axes
+            Where to draw, by default a new figure.
+
+        Returns
+        -------
+        matplotlib Axes
+
+        See Also
+        --------
+        lrdframe.Fit.irf : The numbers, and their source.
+
+        Examples
+        --------
+        >>> import lrdframe
+        >>> ax = lrdframe.datasets.load("nile_flow").lrd.fit("kalman").plot.irf(20)
+        """
+        traces = common.traces(self._container, self._fitted.responses(h, cumulative, level))
+        ax = common.axes(ax)
+        for trace in traces:
+            _band(ax, np.arange(h + 1), trace, "")
+        common.zero_line(ax)
         return common.finish(ax, "horizon", "cumulative response" if cumulative else "response")
 
     def diagnostics(self, *, ax: Any = None) -> Any:
-        """The residuals over time, their autocorrelations, and their quantiles against the normal.
+        """Plot the residuals over time, their autocorrelations, and their normal quantiles.
 
-        ``ax`` is three axes, or one, which is then divided in three.
+        Parameters
+        ----------
+        ax : matplotlib Axes, or three of them
+            Where to draw, by default a new figure. One is divided in three.
+
+        Returns
+        -------
+        matplotlib Axes, or an array of three
+
+        See Also
+        --------
+        lrdframe.Fit.diagnostics : Tests of the same, and their source.
+
+        Examples
+        --------
+        >>> import lrdframe
+        >>> len(lrdframe.datasets.load("nile_flow").lrd.fit("kalman").plot.diagnostics())
+        3
         """
-        series = list(common.each_series(self._container, self._fit._smooth(("resid",))))
-        ax = panels = common.axes(ax, ncols=3, figsize=(12, 3.4), width_ratios=[2, 1.4, 1])
-        if np.size(ax) == 1:
-            ax.set_axis_off()
-            panels = [ax.inset_axes([0, 0.78 - 0.39 * k, 1, 0.22]) for k in range(3)]
-        path, lags, quantiles = np.ravel(panels)
-        for i, label, curves in series:
-            e = curves["resid"][: self._length(i)]
-            ordered, colour = np.sort(e[~np.isnan(e)]), f"C{i}"
-            if len(ordered) < 4:
+        traces = common.traces(self._container, self._fitted.residuals())
+        ax = common.axes(ax, ncols=3, figsize=(12, 3.4), width_ratios=[2, 1.4, 1])
+        path, lags, quantiles = _three_panels(ax)
+        for trace in traces:
+            steps = self._steps(trace)
+            residuals = trace.curves["resid"][steps]
+            ordered = np.sort(residuals[~np.isnan(residuals)])
+            count = len(ordered)
+            if count < _FEWEST_RESIDUALS:
                 continue
-            path.plot(
-                common.times(self._container, i, np.arange(len(e))),
-                e,
-                linewidth=0.6,
-                color=colour,
-                label=label or None,
-            )
-            rho = autocorrelations((e - ordered.mean())[None], min(_MOST_LAGS, len(ordered) // 4))[
-                0
-            ][0, 1:]
-            lags.vlines(np.arange(1, len(rho) + 1) + 0.08 * i, 0, rho, color=colour)
-            reach = self._fit._z(None) * np.sqrt(len(e)) / len(ordered)
-            lags.axhspan(
-                -reach, reach, color=common.DATA_COLOUR, alpha=0.25 / len(series), linewidth=0
-            )
-            normal = scipy.special.ndtri((np.arange(len(ordered)) + 0.5) / len(ordered))
-            quantiles.plot(normal, ordered, ".", markersize=3, color=colour)
+            when = self._times(trace, steps)
+            path.plot(when, residuals, linewidth=0.6, color=trace.colour, label=trace.label or None)
+
+            centred = residuals - ordered.mean()
+            rho, _ = autocorrelations(centred[None], min(_MOST_LAGS, count // 4))
+            side_by_side = np.arange(1, rho.shape[1]) + 0.08 * trace.number
+            lags.vlines(side_by_side, 0, rho[0, 1:], color=trace.colour)
+            z = self._fitted.model.z
+            common.white_noise_band(lags, z, len(steps), count, alpha=0.25 / len(traces))
+
+            normal = scipy.special.ndtri((np.arange(count) + 0.5) / count)
+            quantiles.plot(normal, ordered, ".", markersize=3, color=trace.colour)
         quantiles.axline((0, 0), slope=1, color="black", linewidth=0.8)
         common.finish(path, self._container.grid.name, "standardised residual")
         common.finish(lags, "lag", "autocorrelation")

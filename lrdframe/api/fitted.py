@@ -1,0 +1,96 @@
+"""A fitted model's results as plain arrays, which ``Fit`` labels and the plots draw."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from lrdframe import checks
+from lrdframe.analyses import predictions
+from lrdframe.analyses.bands import BAND, MAX_HORIZON
+from lrdframe.containers.base import Container
+from lrdframe.engine.schema import Fields, Job
+from lrdframe.errors import DataError, RangeWarning, warn
+from lrdframe.estimators.parametric.base import Parametric
+
+
+@dataclass(frozen=True)
+class Fitted:
+    """The data, the model, and the packed row of estimates for each series."""
+
+    container: Container
+    model: Parametric
+    rows: Any  # a numpy or dask array
+
+    def computed(self) -> "Fitted":
+        """The same with the estimates in memory."""
+        return replace(self, rows=np.asarray(self.rows))
+
+    def read(self, name: str) -> Any:
+        return self.model.read(self.rows, name)
+
+    def parameters(self) -> Fields:
+        return {name: self.read(name) for name in self.model.parameters}
+
+    def standard_errors(self) -> Fields:
+        names = self.model.parameters
+        return {name: self.read("se" if name == "d" else f"se_{name}") for name in names}
+
+    def critical_value(self, level: float | None) -> float:
+        """For the given level, or else for that of the fit."""
+        return self.model.z if level is None else checks.critical_value(level)
+
+    def observed(self) -> Fields:
+        return self._run(predictions.Observed(self.model, self.container.longest))
+
+    def smooth(self, level: float | None) -> Fields:
+        return self._smooth(BAND, level)
+
+    def residuals(self) -> Fields:
+        return self._smooth(("resid",), None)
+
+    def shifts(self, level: float | None) -> Fields:
+        if not self.model.shifts:
+            raise ValueError(f"{self.model.name} has no level shifts. Fit 'mss-ar'.")
+        return self._smooth((*BAND, "probability"), level)
+
+    def forecast(self, h: int, level: float | None, exog: Any) -> Fields:
+        future = self.container.future_exog(exog, checks.whole("h", h, 1, MAX_HORIZON))
+        return self._predict(predictions.Forecast(self.model, self.critical_value(level), future))
+
+    def responses(self, h: int, cumulative: bool, level: float | None) -> Fields:
+        z = self.critical_value(level)
+        cumulative = checks.flag("cumulative", cumulative)
+        return self._run(predictions.Responses(self.model, z, h, cumulative))
+
+    def diagnostics(self, lags: int | None = None) -> Fields:
+        if lags is not None:
+            fewest = self.model.p + self.model.q + 2  # one more than the parameters fitted
+            lags = checks.whole("lags", lags, fewest, checks.MAX_LAGS)
+        return self._run(predictions.Diagnostics(self.model, lags))
+
+    def _smooth(self, fields: tuple[str, ...], level: float | None) -> Fields:
+        z = self.critical_value(level)
+        return self._predict(predictions.Smooth(self.model, z, self.container.longest, fields))
+
+    def _predict(self, job: Job) -> Fields:
+        if not (self.container.lazy or self.container.is_partition):
+            self._report_unpredictable()
+        return self._run(job)
+
+    def _report_unpredictable(self) -> None:
+        low, high = predictions.PREDICTABLE
+        outside = (self.read("d") < low) | (self.read("d") > high)
+        if not outside.any() or self.container.errors == "ignore":
+            return
+        message = (
+            "The exact predictor needs -0.5 <= d < 1.5. "
+            "Fit the differences, and return to levels with fracint."
+        )
+        if self.container.errors == "raise":
+            raise DataError(message)
+        warn(f"{outside.sum():,} series get NaN. {message}", RangeWarning)
+
+    def _run(self, job: Job) -> Fields:
+        """The fit has reported its statuses already, so this is quiet."""
+        return job.unpack(self.container.run(job, self.rows, quiet=True))
