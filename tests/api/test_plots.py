@@ -58,3 +58,10 @@ def test_plots_show_the_numbers_of_the_verbs(ax):
 def test_too_many_series(ax):
     with pytest.raises(ValueError, match="up to 10 series"):
         lrdframe.simulate(100, 0.2, columns=11, seed=1).lrd.plot.acf()
+
+
+def test_the_white_noise_band_widens_with_gaps(ax):
+    """Of n steps with a share s observed, about n s^2 pairs remain at each lag."""
+    y = lrdframe.simulate(400, 0.0, missing=0.5, seed=2)
+    band = y.lrd.plot.acf(ax=ax).patches[0].get_bbox()
+    assert band.ymax == pytest.approx(1.96 / np.sqrt(400 * 0.5**2), rel=1e-3)
