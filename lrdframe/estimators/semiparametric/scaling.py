@@ -123,7 +123,7 @@ class DetrendedFluctuation(Scaling):
     @staticmethod
     def log_statistics(y: np.ndarray, scales: np.ndarray) -> np.ndarray:
         out = np.empty((len(y), len(scales)))
-        scaling.log_statistics(y, scales, False, out)
+        scaling.log_fluctuations(y, scales, out)
         expected_square = (scales**2.0 - 4) / (15 * scales)
         return np.asarray(out - np.log(expected_square) / 2)
 
@@ -144,5 +144,5 @@ class RescaledRange(Scaling):
     @staticmethod
     def log_statistics(y: np.ndarray, scales: np.ndarray) -> np.ndarray:
         out = np.empty((len(y), len(scales)))
-        scaling.log_statistics(y, scales, True, out)
+        scaling.log_rescaled_ranges(y, scales, out)
         return np.asarray(out - [_log_expected_range(s) for s in scales])

@@ -1,4 +1,7 @@
-"""Detrended fluctuation and the rescaled range, over windows laid from both ends of a series."""
+"""Detrended fluctuation and the rescaled range, over windows laid from both ends of a series.
+
+The kernels take ``y`` as series x time, and fill ``out`` as series x scale.
+"""
 
 import math
 
@@ -8,41 +11,78 @@ from lrdframe.kernels.jit import Floats, Ints, kernel, leaf
 
 
 @leaf
+def _window_start(w: int, s: int, n: int) -> int:
+    """Of the 2 (n // s) windows, the even tile a series from its start and the odd from its end."""
+    start = w // 2 * s
+    return start + n % s if w % 2 else start
+
+
+@leaf
 def _fluctuation(y: Floats) -> float:
     """The mean square of the cumulative sum about its least-squares line."""
-    s, middle = len(y), (len(y) - 1) / 2
-    path, first, second, tilt = 0.0, 0.0, 0.0, 0.0
+    s = len(y)
+    middle = (s - 1) / 2
+    path = 0.0
+    total = 0.0
+    squares = 0.0
+    moment = 0.0
     for t in range(s):
-        path += y[t] - y[0]  # a line less changes nothing, and keeps the sums small
-        first, second, tilt = first + path, second + path * path, tilt + path * (t - middle)
-    return (second - first * first / s - 12 * tilt * tilt / (s * (s * s - 1.0))) / s
+        # Taking y[0] out changes the path only by a line, and keeps the sums small.
+        path += y[t] - y[0]
+        total += path
+        squares += path * path
+        moment += path * (t - middle)
+    # The sum of (t - middle)^2 is s (s^2 - 1) / 12.
+    return (squares - total * total / s - 12 * moment * moment / (s * (s * s - 1.0))) / s
 
 
 @leaf
 def _rescaled_range(y: Floats) -> float:
-    mean = 0.0
+    """The range of the summed deviations over their root mean square; NaN if y is constant."""
+    # Summing about y[0] gives a constant window its mean without rounding.
+    total = 0.0
     for t in range(len(y)):
-        mean += y[t] - y[0]
-    mean = y[0] + mean / len(y)
-    path, low, high, squares = 0.0, 0.0, 0.0, 0.0
+        total += y[t] - y[0]
+    mean = y[0] + total / len(y)
+    path = 0.0
+    squares = 0.0
+    low, high = 0.0, 0.0
     for t in range(len(y)):
         path += y[t] - mean
         squares += (y[t] - mean) ** 2
-        low, high = path if path < low else low, path if path > high else high
+        low = path if path < low else low
+        high = path if path > high else high
     return (high - low) / math.sqrt(squares / len(y))
 
 
 @kernel
-def log_statistics(y: Floats, scales: Ints, rescaled: bool, out: Floats) -> None:
-    """log F(s), or log mean R/S over the windows that are not constant, at each scale."""
+def log_fluctuations(y: Floats, scales: Ints, out: Floats) -> None:
+    """log F(s), where F(s)^2 is the mean fluctuation of the windows of s values."""
     n = y.shape[1]
     for i in range(len(y)):
         for k in range(len(scales)):
-            s, total, count = scales[k], 0.0, 0.0
+            s = scales[k]
+            count = 2 * (n // s)
+            total = 0.0
+            for w in range(count):
+                start = _window_start(w, s, n)
+                total += _fluctuation(y[i, start : start + s])
+            out[i, k] = np.log(total / count) / 2
+
+
+@kernel
+def log_rescaled_ranges(y: Floats, scales: Ints, out: Floats) -> None:
+    """The log of the mean R/S, over the windows of s values that are not constant."""
+    n = y.shape[1]
+    for i in range(len(y)):
+        for k in range(len(scales)):
+            s = scales[k]
+            count = 0.0
+            total = 0.0
             for w in range(2 * (n // s)):
-                at = w // 2 * s + w % 2 * (n % s)
-                window = y[i, at : at + s]
-                value = _rescaled_range(window) if rescaled else _fluctuation(window)
+                start = _window_start(w, s, n)
+                value = _rescaled_range(y[i, start : start + s])
                 if not math.isnan(value):
-                    total, count = total + value, count + 1
-            out[i, k] = np.log(total / count) * (1.0 if rescaled else 0.5)
+                    total += value
+                    count += 1
+            out[i, k] = np.log(total / count)

@@ -1,17 +1,46 @@
-"""Checks, gathering and gap filling on blocks of series."""
+"""Checks, gathering and gap filling on blocks of series. A block is series x time."""
 
 import math
 
-from lrdframe.kernels.jit import Floats, Ints, kernel
+from lrdframe.kernels.jit import Floats, Ints, kernel, leaf
 from lrdframe.kernels.simd import lanes
 from lrdframe.kernels.simd.lanes import WIDTH
 
+# The rows of the facts that ``scan`` finds.
 FIRST, LENGTH, COUNT, VARIES, FINITE = range(5)
+
+
+@leaf
+def _tally(y: Floats, first: int, stop: int) -> tuple[float, bool]:
+    """How many of y[first:stop] are not NaN, and whether any of those differs from y[first].
+
+    The count is infinite if a value is.
+    """
+    present = lanes.splat(0.0)
+    different = lanes.splat(0.0)
+    for t in range(first, stop, WIDTH):
+        if t + WIDTH <= stop:
+            value = lanes.load(y, t)
+        else:
+            value = lanes.splat(math.nan)
+            for j in range(stop - t):
+                value = lanes.with_lane(value, j, y[t + j])
+        # Every comparison with NaN is false, so a missing value adds to neither sum.
+        size = lanes.if_less(value, 0.0, -value, value)
+        weight = lanes.if_less(size, math.inf, 1.0, math.inf)
+        present += lanes.if_less(-1.0, size, weight, 0.0)
+        above = lanes.if_less(y[first], value, 1.0, 0.0)
+        different += lanes.if_less(value, y[first], 1.0, above)
+    return lanes.total(present), lanes.total(different) > 0
 
 
 @kernel
 def scan(block: Floats, facts: Ints) -> None:
-    """For each row: where it starts, its trimmed length, its count, and two checks."""
+    """Fill ``facts``, which is 5 x series.
+
+    They are the position of the first value, the length from there to the last value, the number
+    of values, whether they are not all equal, and whether they are all finite.
+    """
     for i in range(len(block)):
         y = block[i]
         first, stop = 0, len(y)
@@ -19,22 +48,11 @@ def scan(block: Floats, facts: Ints) -> None:
             first += 1
         while stop > first and math.isnan(y[stop - 1]):
             stop -= 1
-        present, distance = lanes.splat(0.0), lanes.splat(0.0)
-        for t in range(first, stop, WIDTH):
-            if t + WIDTH <= stop:
-                value = lanes.load(y, t)
-            else:
-                value = lanes.splat(math.nan)
-                for j in range(stop - t):
-                    value = lanes.with_lane(value, j, y[t + j])
-            size = lanes.if_less(value, 0.0, -value, value)
-            present += lanes.if_less(-1.0, size, lanes.if_less(size, math.inf, 1.0, math.inf), 0.0)
-            distance += lanes.if_less(
-                value, y[first], 1.0, lanes.if_less(y[first], value, 1.0, 0.0)
-            )
-        count = lanes.total(present)
-        facts[FIRST, i], facts[LENGTH, i] = first, stop - first
-        facts[VARIES, i], facts[FINITE, i] = lanes.total(distance) > 0, count < math.inf
+        count, varies = _tally(y, first, stop)
+        facts[FIRST, i] = first
+        facts[LENGTH, i] = stop - first
+        facts[VARIES, i] = varies
+        facts[FINITE, i] = count < math.inf
         if count == math.inf:
             count = 0.0
             for t in range(first, stop):
@@ -44,7 +62,7 @@ def scan(block: Floats, facts: Ints) -> None:
 
 @kernel
 def gather(source: Floats, row: Ints, start: Ints, length: Ints, out: Floats) -> None:
-    """Copy stretches of the source's rows, padded with NaN."""
+    """out[i] = source[row[i], start[i] : start[i] + length[i]], padded with NaN."""
     for i in range(len(out)):
         stretch = source[row[i], start[i] :]
         for t in range(length[i]):
@@ -57,11 +75,13 @@ def gather(source: Floats, row: Ints, start: Ints, length: Ints, out: Floats) ->
 def fill(block: Floats, linear: bool) -> None:
     """Fill interior gaps in place, by straight lines or by the last value."""
     for i in range(len(block)):
-        y, last = block[i], -1
+        y = block[i]
+        last = -1
         for t in range(len(y)):
             if math.isnan(y[t]):
                 continue
             if last >= 0:
                 for s in range(last + 1, t):
-                    y[s] = y[last] + ((y[t] - y[last]) * (s - last) / (t - last) if linear else 0.0)
+                    rise = y[t] - y[last] if linear else 0.0
+                    y[s] = y[last] + rise * (s - last) / (t - last)
             last = t
