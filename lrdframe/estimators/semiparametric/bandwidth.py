@@ -1,4 +1,9 @@
-"""Bandwidths that minimise the asymptotic mean squared error, in theory and from the data."""
+"""Bandwidths that minimise the asymptotic mean squared error, in theory and from the data.
+
+Throughout, n is the length of the series, beta is the noise ratio, and ``relative_variance`` is an
+estimator's variance over that of its Whittle counterpart: pi^2 / 6 for the regressions. The
+formulas under noise are Arteche's (2005). They take numbers, or arrays with an entry a series.
+"""
 
 import functools
 from typing import Any
@@ -9,10 +14,19 @@ from lrdframe.estimators import pilot_spectrum
 from lrdframe.estimators.design import Residuals
 from lrdframe.kernels.spectral import local_whittle
 
+# The pilot fit of ``from_curvature`` is repeated this often. Each round's band is a multiple of the
+# last estimate, because the curvature shows best beyond the band in which it is negligible.
+_PILOT_ROUNDS = 4
+_PILOT_WIDENING = 2
+_PILOT_ORDINATES = 4  # at least, for each parameter of the pilot fit
+_PILOT_BOUNDS = (-5.0, 5.0)  # on d, so wide that they do not distort the curvature
+# ``signal_curvature`` ignores a departure from fractional noise within this many standard errors.
+_SIGNIFICANCE = 2
+
 
 @functools.cache
 def _information(degree: int) -> np.ndarray:
-    """The covariance of 2 log x, x^2, x^4, ... for x uniform on (0, 1)."""
+    """The covariance of 2 log x, x^2, x^4, ..., x^(2 degree) for x uniform on (0, 1)."""
     k = 2.0 * np.arange(degree + 1)
     matrix = np.outer(k / (k + 1), k / (k + 1)) / (k[:, None] + k + 1)
     matrix[0] = matrix[:, 0] = 2 * k / (k + 1) ** 2
@@ -22,63 +36,75 @@ def _information(degree: int) -> np.ndarray:
 
 @functools.cache
 def inflation(degree: int) -> float:
-    """Andrews and Sun's c_r: 1, 9/4, 3.52, ..."""
+    """Andrews and Sun's c_r, the factor on the variance from a polynomial: 1, 9/4, 3.52, ..."""
     return float(4 * np.linalg.inv(_information(degree))[0, 0])
 
 
 def noise_inflation(d: Any) -> Any:
-    """C_d of the perturbed-series paper."""
+    """Arteche's C_d, the factor on the variance from estimating the noise ratio."""
     return (1 + 2 * d) ** 2 / (4 * d * d)
 
 
-def balance(n: int, variance: Any, bias: Any, power: Any) -> Any:
+def _balance(n: int, variance: Any, bias: Any, power: Any) -> Any:
     """The m that minimises variance / m + (bias lambda_m^power)^2."""
-    return (variance / (2 * power * bias**2) * (n / (2 * np.pi)) ** (2 * power)) ** (
-        1 / (2 * power + 1)
-    )
+    ratio = variance / (2 * power * bias**2) * (n / (2 * np.pi)) ** (2 * power)
+    return ratio ** (1 / (2 * power + 1))
 
 
 def smooth(n: int, curvature: Any, degree: int, relative_variance: float) -> Any:
-    """``curvature`` is the first coefficient of the log spectrum in lambda^2 that is not fitted.
+    """For a series without noise, and a fit with a polynomial of the given degree.
 
-    At degree 0 this is Henry's (3 n / 4 pi)^(4/5) |tau + d / 12|^(-2/5).
+    ``curvature`` is the first coefficient of the log spectrum in lambda^2 that is not fitted. At
+    degree 0 the result is Henry's (3 n / 4 pi)^(4/5) |tau + d / 12|^(-2/5).
     """
+    # The bias is that of an omitted regressor: its coefficient times its regression on 2 log x.
     matrix = _information(degree + 1)
-    lever = np.linalg.solve(matrix[:-1, :-1], matrix[:-1, -1])[0]
-    return balance(n, relative_variance * inflation(degree) / 4, lever * curvature, 2 * degree + 2)
+    bias = np.linalg.solve(matrix[:-1, :-1], matrix[:-1, -1])[0] * curvature
+    variance = relative_variance * inflation(degree) / 4
+    return _balance(n, variance, bias, 2 * degree + 2)
 
 
 def ignoring_noise(n: int, d: Any, beta: Any, relative_variance: float) -> Any:
-    return balance(n, relative_variance / 4, beta * d / (2 * d + 1) ** 2, 2 * d)
+    """For gph or lw on a noisy series, where the noise causes the bias."""
+    bias = beta * d / (2 * d + 1) ** 2
+    return _balance(n, relative_variance / 4, bias, 2 * d)
 
 
 def linearised_noise(n: int, d: Any, beta: Any) -> Any:
+    """For nlpe, which is biased by the square that it drops from log(1 + beta lambda^2d)."""
     bias = beta**2 * d * (2 * d + 1) / ((4 * d + 1) ** 2 * (6 * d + 1))
-    return balance(n, np.pi**2 / 24 * noise_inflation(d), bias, 4 * d)
+    return _balance(n, np.pi**2 / 24 * noise_inflation(d), bias, 4 * d)
 
 
 def fitting_noise(n: int, d: Any, curvature: Any, relative_variance: float) -> Any:
+    """For lwn and alpe, which are biased only by the curvature of the signal's spectrum."""
     bias = (2 * d + 1) * (1 - d) * curvature / (9 * d * (2 * d + 3))
-    return balance(n, relative_variance * noise_inflation(d) / 4, bias, 2)
+    return _balance(n, relative_variance * noise_inflation(d) / 4, bias, 2)
 
 
 def from_curvature(series: Residuals, degree: int, relative_variance: float) -> np.ndarray:
     """The plug-in for ``smooth``, with the curvature from a polynomial of one degree more.
 
-    As in Henry (2001) the pilot starts at n^0.8 and is iterated. The curvature's square is raised
-    by its variance, or an estimate near zero would ask for every frequency.
+    As in Henry (2001) the pilot starts at the optimal rate, n^0.8 for degree 0, and is iterated.
+    The curvature's square is raised by its variance, or an estimate near zero would ask for every
+    frequency.
     """
+    n = series.n
     power = 2 * degree + 2
-    widest = min(int(series.n ** (2 * power / (2 * power + 1))), series.n // 2)
-    ordinates, fit = pilot_spectrum.ordinates(series, widest).copy(), np.empty((len(series), 3))
-    pilot, variance = np.full(len(series), widest), np.linalg.inv(_information(degree + 1))[-1, -1]
-    for _ in range(4):
-        local_whittle.polynomial(ordinates, pilot, degree + 1, -5.0, 5.0, fit)
-        curvature = (
-            np.sqrt(fit[:, 2] ** 2 + variance / pilot) * (series.n / (2 * np.pi * pilot)) ** power
-        )
-        m = np.nan_to_num(smooth(series.n, curvature, degree, relative_variance))
-        pilot = np.minimum(np.maximum(2 * m, 12 + 4 * degree), widest).astype(np.int64)
+    parameters = degree + 3  # a constant, d, and the pilot's polynomial
+    narrowest = _PILOT_ORDINATES * parameters
+    widest = min(int(n ** (2 * power / (2 * power + 1))), n // 2)
+    ordinates = pilot_spectrum.ordinates(series, widest).copy()
+    unit_variance = np.linalg.inv(_information(degree + 1))[-1, -1]
+    pilot = np.full(len(series), widest)
+    fit = np.empty((len(series), 3))
+    for _ in range(_PILOT_ROUNDS):
+        local_whittle.polynomial(ordinates, pilot, degree + 1, *_PILOT_BOUNDS, fit)
+        # The kernel's coefficient is that of (lambda / lambda_m)^power.
+        size = np.sqrt(fit[:, 2] ** 2 + unit_variance / pilot)
+        curvature = size * (n / (2 * np.pi * pilot)) ** power
+        m = np.nan_to_num(smooth(n, curvature, degree, relative_variance))
+        pilot = np.minimum(np.maximum(_PILOT_WIDENING * m, narrowest), widest).astype(np.int64)
     return np.asarray(m)
 
 
@@ -89,13 +115,14 @@ def signal_curvature(series: Residuals, d: np.ndarray, beta: np.ndarray, m: int)
     """
     angle = 2 * np.pi / series.n * np.arange(1, m + 1)
     signal = angle ** (-2 * d[:, None])
-    shape = signal + beta[:, None]
-    ratio = series.power(m)[:, :m] / shape
-    x = np.stack(
-        [signal / shape, np.log(angle) * signal / shape, 1 / shape, angle**2 * signal / shape],
-        axis=1,
-    )
-    cov = np.linalg.pinv(x @ x.swapaxes(1, 2), hermitian=True)
-    score = (x * (ratio / ratio.mean(axis=1, keepdims=True) - 1)[:, None]).sum(axis=2)
-    excess = (cov[:, -1] * score).sum(axis=1) - d / 12
-    return np.asarray(d / 12 + excess * np.maximum(0, 1 - 4 * cov[:, -1, -1] / excess**2))
+    spectrum = signal + beta[:, None]
+    ratio = series.power(m)[:, :m] / spectrum
+    residual = ratio / ratio.mean(axis=1, keepdims=True) - 1
+    # Up to constants, the spectrum's derivatives in the signal's scale, d, beta and the curvature.
+    derivatives = [signal, np.log(angle) * signal, 1, angle**2 * signal]
+    x = np.stack([derivative / spectrum for derivative in derivatives], axis=1)
+    covariance = np.linalg.pinv(x @ x.swapaxes(1, 2), hermitian=True)
+    score = (x * residual[:, None]).sum(axis=2)
+    departure = (covariance[:, -1] * score).sum(axis=1) - d / 12
+    kept = np.maximum(0, 1 - _SIGNIFICANCE**2 * covariance[:, -1, -1] / departure**2)
+    return np.asarray(d / 12 + departure * kept)

@@ -14,6 +14,7 @@ from lrdframe.kernels import optimise
 from lrdframe.kernels.series import fractional
 from lrdframe.kernels.spectral import exact_whittle
 
+# The step of the fractional filter's quadrature. It gives each weight to five digits or more.
 _STEP = 0.55
 
 
@@ -23,12 +24,15 @@ def _frequencies(n: int, m: int) -> exact_whittle.Frequencies:
 
 
 class ExactLocalWhittle(Local):
-    saturates = False
+    """Shimotsu and Phillips (2005): local Whittle on the periodogram of (1 - L)^d (y - level)."""
+
+    def read_center(self) -> str:
+        centers = ("adaptive", "mean", "first", "none")
+        return str(checks.choice("center", self.options["center"], centers))
 
     def configure(self) -> None:
-        centres = ("adaptive", "mean", "first", "none")
-        self.center = checks.choice("center", self.options.get("center", "adaptive"), centres)
-        self.lost = int(self.center == "first")
+        self.center = self.read_center()
+        self.lost = 1 if self.center == "first" else 0
         self.saturates = self.center == "mean"
         super().configure()
 
@@ -36,32 +40,46 @@ class ExactLocalWhittle(Local):
         return 5e-8 * n
 
     def start(self, series: Residuals, m: np.ndarray) -> np.ndarray:
+        """Where each series' search begins. NaN asks for a global search."""
         return np.full(len(series), np.nan)
 
-    def solve(self, series: Residuals, m: np.ndarray) -> Fields:
-        y, drift = series.y, np.zeros(len(series))
+    def _centred(self, series: Residuals) -> np.ndarray:
+        """The series less the part of their level that does not depend on d, in a new array."""
+        y = series.y
+        if self.center == "adaptive":
+            return np.asarray(y - y[:, :1])
         if self.center == "first":
-            y = y[:, 1:] - y[:, :1]
-        elif self.center == "mean":
-            y = y - y.mean(axis=1, keepdims=True)
-        elif self.center == "adaptive":
-            y = y - y[:, :1]
-            drift = y.mean(axis=1)
-        elif self.design.constant:  # the level stays in, whatever else is removed
-            y = y + (series.to_terms[:, 0] * series.loadings).sum(axis=1, keepdims=True)
-        else:
-            y = y.copy()
-        n, records = y.shape[1], np.full((len(y), optimise.record_size(1)), np.nan)
+            return np.asarray(y[:, 1:] - y[:, :1])
+        if self.center == "mean":
+            return np.asarray(y - y.mean(axis=1, keepdims=True))
+        if not self.design.constant:
+            return y.copy()
+        # With "none" the level stays in, so the regression's constant is put back.
+        constant = (series.to_terms[:, 0] * series.loadings).sum(axis=1, keepdims=True)
+        return np.asarray(y + constant)
+
+    def solve(self, series: Residuals, m: np.ndarray) -> Fields:
+        y = self._centred(series)
+        n = y.shape[1]
+        # The adaptive level moves from the first value to the mean as d falls.
+        drift = y.mean(axis=1) if self.center == "adaptive" else np.zeros(len(y))
+        # A constant changes the transform at frequency zero alone, which is not used.
         dft = scipy.fft.rfft(y) if self.lost else series.dft
-        grid, nodes = _frequencies(n, int(m.max())), fractional.rule(n, _STEP)
-        exact_whittle.fit(
-            y, dft, drift, self.start(series, m), m, grid, nodes, self.low, self.high, records
-        )
+        start = self.start(series, m)
+        grid = _frequencies(n, int(m.max()))
+        nodes = fractional.rule(n, _STEP)
+        records = np.full((len(y), optimise.record_size(1)), np.nan)
+        exact_whittle.fit(y, dft, drift, start, m, grid, nodes, self.low, self.high, records)
         fields = self.complete({"d": records[:, optimise.POINT], "se": self.standard_error(m)})
         fields["status"][records[:, optimise.CONVERGED] != 1] = Status.not_converged
         return fields
 
 
 class TwoStep(ExactLocalWhittle):
+    """Shimotsu (2010): the adaptive level, and a local search from a tapered estimate."""
+
+    def read_center(self) -> str:
+        return "adaptive"
+
     def start(self, series: Residuals, m: np.ndarray) -> np.ndarray:
         return hurvich_chen(series, m, self.low, self.high)

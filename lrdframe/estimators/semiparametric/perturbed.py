@@ -1,4 +1,10 @@
-"""The estimators for a signal under noise or level shifts, with their standard errors."""
+"""The estimators for a signal under noise or level shifts, with their standard errors.
+
+``kernels.spectral.perturbed`` gives the model: lambda^-2d (1 + excess), where the excess has a term
+in the noise ratio beta and a term in the weight of shifts theta.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -7,135 +13,240 @@ from lrdframe.engine.schema import Fields, Status
 from lrdframe.estimators.design import Residuals
 from lrdframe.estimators.semiparametric import bandwidth as rules
 from lrdframe.estimators.semiparametric.base import Local
+from lrdframe.estimators.semiparametric.log_periodogram import LOG_ORDINATE_VARIANCE
 from lrdframe.estimators.semiparametric.spectrum import log_frequencies, safe_log
 from lrdframe.kernels import optimise
 from lrdframe.kernels.spectral import perturbed
 from lrdframe.kernels.spectral.perturbed import AUGMENTED, LINEARISED, WHITTLE
 
+# An automatic bandwidth comes from a Whittle fit at the optimal rate, n^0.8. Its d is kept away
+# from 0 and 1, at which the bandwidth formulas degenerate.
+_PILOT_EXPONENT = 0.8
+_PILOT_RANGE = (0.1, 0.9)
+# Hou and Perron need m to grow faster than n^(5/9), or the shifts hide everything.
+_SHIFTS_EXPONENT = 0.6
+# At d = 0 noise cannot be told from the signal. These are the default and the least lower bound.
+_NOISY_LOW = 0.01
+_NOISY_LIMIT = 0.001
+# A fitted log spectrum that rises by more than this across the band means that d < 0.
+_MAX_RISE = 1.0
 
-def _first_variance(matrix: np.ndarray) -> np.ndarray:
-    """The first diagonal entry of each inverse; NaN unless the matrix is positive definite."""
-    size = np.sqrt(np.diagonal(matrix, axis1=1, axis2=2))
-    values, vectors = np.linalg.eigh(
-        np.nan_to_num(matrix / size[:, None] / size[..., None], posinf=0, neginf=0)
-    )
+
+class Fitted(NamedTuple):
+    """Each field has one entry, or row, a series. A perturbation that the model lacks is zero."""
+
+    m: np.ndarray
+    ordinates: np.ndarray  # what was fitted: the periodogram or its log, over the widest band
+    d: np.ndarray
+    log1p_beta: np.ndarray
+    log1p_theta: np.ndarray
+    converged: np.ndarray
+
+    @property
+    def beta(self) -> np.ndarray:
+        return np.asarray(np.expm1(self.log1p_beta))
+
+    @property
+    def theta(self) -> np.ndarray:
+        return np.asarray(np.expm1(self.log1p_theta))
+
+    @property
+    def harmonics(self) -> np.ndarray:
+        return np.arange(1, self.ordinates.shape[1] + 1)
+
+    def centred(self, values: np.ndarray) -> np.ndarray:
+        """Series x frequency values less their mean over each series' band, and zero beyond it."""
+        used = self.harmonics <= self.m[:, None]
+        mean = (used * values).sum(axis=1, keepdims=True) / self.m[:, None]
+        return np.asarray(used * (values - mean))
+
+    def information(self, gradient: list[np.ndarray]) -> np.ndarray:
+        """Series x parameter x parameter, from the log spectrum's derivative in each parameter."""
+        x = np.stack([self.centred(derivative) for derivative in gradient], axis=1)
+        return np.asarray(x @ x.swapaxes(1, 2))
+
+
+def _first_variance(matrices: np.ndarray) -> np.ndarray:
+    """The first diagonal entry of each inverse; NaN unless the matrix is positive definite.
+
+    Only the lower triangles are read. They are scaled to a unit diagonal first, because the
+    parameters differ in size by many orders.
+    """
+    size = np.sqrt(np.diagonal(matrices, axis1=1, axis2=2))
+    scaled = matrices / size[:, None] / size[..., None]
+    values, vectors = np.linalg.eigh(np.nan_to_num(scaled, posinf=0, neginf=0))
     variance = (vectors[:, 0] ** 2 / values).sum(axis=1) / size[:, 0] ** 2
     return np.where(values[:, 0] > 0, variance, np.nan)
 
 
 class Perturbed(Local):
-    criterion, noise, shifts = WHITTLE, True, False
+    """Local Whittle with noise (Hurvich, Moulines and Soulier, 2005), and the base of the rest."""
+
+    criterion = WHITTLE
+    noise = True
+    shifts = False
     smallest = 5
+
+    @property
+    def perturbations(self) -> int:
+        return int(self.noise) + int(self.shifts)
 
     def configure(self) -> None:
         self.own_fields = ("bandwidth", "noise_ratio") if self.noise else ("bandwidth",)
-        self.minimum += self.noise + self.shifts
+        self.minimum += self.perturbations
         super().configure()
 
     def seconds(self, n: int) -> float:
         return 1e-6 * n
 
-    def _fit(
-        self, series: Residuals, m: np.ndarray, criterion: int
-    ) -> tuple[np.ndarray, np.ndarray]:
-        top = int(m.max())
-        ordinates = series.power(top)[:, :top]
-        ordinates = ordinates.copy() if criterion == WHITTLE else safe_log(ordinates)
-        records = np.full((len(series), optimise.record_size(1 + self.noise + self.shifts)), np.nan)
-        logs = log_frequencies(series.n, top)
+    def _fit(self, series: Residuals, m: np.ndarray, criterion: int) -> Fitted:
+        widest = int(m.max())
+        power = series.power(widest)[:, :widest]
+        ordinates = power.copy() if criterion == WHITTLE else safe_log(power)
+        logs = log_frequencies(series.n, widest)
+        records = np.full((len(series), optimise.record_size(1 + self.perturbations)), np.nan)
         perturbed.fit(
             ordinates, logs, m, criterion, self.noise, self.shifts, self.low, self.high, records
         )
-        return ordinates, records
+        point = records[:, optimise.POINT :]
+        absent = np.zeros(len(series))
+        return Fitted(
+            m,
+            ordinates,
+            d=point[:, 0],
+            log1p_beta=point[:, 1] if self.noise else absent,
+            log1p_theta=point[:, self.perturbations] if self.shifts else absent,
+            converged=records[:, optimise.CONVERGED] == 1,
+        )
+
+    def _pilot(self, series: Residuals) -> Fitted:
+        """The Whittle fit that an automatic bandwidth starts from."""
+        m = min(int(series.n**_PILOT_EXPONENT), series.n // 2)
+        fit = self._fit(series, np.full(len(series), m), WHITTLE)
+        d = np.clip(np.nan_to_num(fit.d), *_PILOT_RANGE)
+        return fit._replace(d=d, log1p_beta=np.nan_to_num(fit.log1p_beta))
 
     def plug_in(self, series: Residuals) -> np.ndarray:
-        pilot = min(int(series.n**0.8), series.n // 2)
-        point = self._fit(series, np.full(len(series), pilot), WHITTLE)[1][:, optimise.POINT :]
-        d, beta = (
-            np.clip(np.nan_to_num(point[:, 0]), 0.1, 0.9),
-            np.expm1(np.nan_to_num(point[:, 1])),
-        )
-        if self.criterion == LINEARISED:
-            return np.asarray(np.minimum(rules.linearised_noise(series.n, d, beta), pilot))
-        curvature = rules.signal_curvature(series, d, beta, (series.n - 1) // 2)
-        return np.asarray(rules.fitting_noise(series.n, d, curvature, self.relative_variance))
+        pilot = self._pilot(series)
+        curvature = rules.signal_curvature(series, pilot.d, pilot.beta, (series.n - 1) // 2)
+        return np.asarray(rules.fitting_noise(series.n, pilot.d, curvature, self.relative_variance))
+
+    def _finite_variance(self, n: int, fit: Fitted) -> np.ndarray:
+        """The variance of d from the information in the band, before ``relative_variance``."""
+        d = fit.d[:, None]
+        logs = log_frequencies(n, len(fit.harmonics))
+        noise_shape = np.exp(2 * d * logs)
+        excess = fit.beta[:, None] * noise_shape
+        shapes = [noise_shape] if self.noise else []
+        if self.shifts:
+            shift_shape = fit.harmonics ** (2 * d - 2)
+            excess += fit.theta[:, None] * shift_shape
+            shapes.append(shift_shape)
+        # With shifts, the derivative in d has one more term. It is a multiple of the derivative in
+        # theta, so it does not change the variance of d.
+        signal_share = 1 / (1 + excess)
+        gradient = [-2 * logs * (1 - excess * signal_share)]
+        gradient += [shape * signal_share for shape in shapes]
+        return _first_variance(fit.information(gradient))
+
+    def _asymptotic_variance(self, fit: Fitted) -> np.ndarray:
+        inflation = rules.noise_inflation(fit.d) if self.noise else 1.0
+        return np.asarray(inflation / (4 * fit.m))
+
+    def _at_other_bound(self, n: int, fit: Fitted) -> np.ndarray:
+        """The fits that are stopped by the edge of the model, although d is within its bounds."""
+        return fit.log1p_beta >= perturbed.MAX_NOISE
 
     def solve(self, series: Residuals, m: np.ndarray) -> Fields:
-        ordinates, records = self._fit(series, m, self.criterion)
-        point = records[:, optimise.POINT : optimise.POINT + 1 + self.noise + self.shifts]
-        d = point[:, 0]
+        fit = self._fit(series, m, self.criterion)
         if self.finite:
-            variance = self._finite_variance(series.n, ordinates, m, point)
+            variance = self._finite_variance(series.n, fit)
         else:
-            variance = (rules.noise_inflation(d) if self.noise else 1.0) / (4 * m)
-        fields = self.complete({"d": d, "se": np.sqrt(self.relative_variance * variance)})
+            variance = self._asymptotic_variance(fit)
+        fields = self.complete({"d": fit.d, "se": np.sqrt(self.relative_variance * variance)})
         if self.noise:
-            fields["noise_ratio"] = np.expm1(point[:, 1])
-            fields["status"][point[:, 1] >= perturbed.MAX_NOISE] = Status.at_bound
-        if self.criterion == LINEARISED:
-            # Its noise term can outgrow the signal and draw a rising spectrum, which means d < 0.
-            first = (2 * np.pi / series.n) ** (2 * d)
-            rise = fields["noise_ratio"] * first * (m ** (2 * d) - 1) - 2 * d * np.log(m)
-            fields["status"][rise > 1] = Status.at_bound
-        unsettled = (records[:, optimise.CONVERGED] != 1) | np.isnan(fields["se"])
-        fields["status"][unsettled & (fields["status"] == 0)] = Status.not_converged
+            fields["noise_ratio"] = fit.beta
+        status = fields["status"]
+        status[self._at_other_bound(series.n, fit)] = Status.at_bound
+        failed = ~fit.converged | np.isnan(fields["se"])
+        status[failed & (status == Status.ok)] = Status.not_converged
         return fields
 
-    def _finite_variance(
-        self, n: int, ordinates: np.ndarray, m: np.ndarray, point: np.ndarray
-    ) -> np.ndarray:
-        """From the information in the log spectrum's gradient; the regressions prefer their
-        Hessian.
-        """
-        j = np.arange(1, ordinates.shape[1] + 1)
-        logs, used = log_frequencies(n, len(j)), j <= m[:, None]
-        d = point[:, :1]
-        beta = np.expm1(point[:, 1:2]) if self.noise else 0.0
-        power, steep = np.exp(2 * d * logs), j ** (2 * d - 2) if self.shifts else 0.0
-        excess = beta * power + np.expm1(point[:, -1:]) * steep
-        share = np.ones_like(power) if self.criterion == LINEARISED else 1 / (1 + excess)
-        slopes = [
-            -2 * logs * (1 - excess * share),
-            *[power * share] * self.noise,
-            *[steep * share] * self.shifts,
-        ]
 
-        def centred(values: np.ndarray) -> np.ndarray:
-            return np.asarray(
-                used * (values - (used * values).sum(axis=1, keepdims=True) / m[:, None])
-            )
+class _Regression(Perturbed):
+    """Least squares of log I_j on -2 d log lambda_j + f(excess), for a function f."""
 
-        x = np.stack([centred(slope) for slope in slopes], axis=1)
-        information = x @ x.swapaxes(1, 2)
-        variance = _first_variance(information)
-        if self.criterion == WHITTLE:
-            return variance
-        bend = excess if self.criterion == LINEARISED else np.log1p(excess)
-        weighted = centred(ordinates + 2 * d * logs - bend) * power * share**2
-        information[:, 0, 0] -= 4 * (weighted * beta * logs**2).sum(axis=1)
-        information[:, 1, 0] -= 2 * (weighted * logs).sum(axis=1)
-        information[:, 1, 1] += (self.criterion == AUGMENTED) * (weighted * power).sum(axis=1)
-        observed = _first_variance(information)
-        return np.where(np.isnan(observed), variance, observed)
+    relative_variance = LOG_ORDINATE_VARIANCE
+
+    def link(self, excess: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """f and its first two derivatives."""
+        raise NotImplementedError
+
+    def _finite_variance(self, n: int, fit: Fitted) -> np.ndarray:
+        """From the Hessian of the squares, or from the information where that is indefinite."""
+        d = fit.d[:, None]
+        beta = fit.beta[:, None]
+        logs = log_frequencies(n, len(fit.harmonics))
+        shape = np.exp(2 * d * logs)
+        excess = beta * shape
+        f, slope, curvature = self.link(excess)
+        information = fit.information([-2 * logs * (1 - excess * slope), shape * slope])
+
+        # The Hessian is the information less the residuals times f's second derivatives in (d,
+        # beta). Those in d have the factor f' + excess f'', which is f'^2 for both links.
+        residual = fit.centred(fit.ordinates + 2 * d * logs - f)
+        weighted = residual * shape * slope**2
+        hessian = information.copy()
+        hessian[:, 0, 0] -= 4 * (weighted * beta * logs**2).sum(axis=1)
+        hessian[:, 1, 0] -= 2 * (weighted * logs).sum(axis=1)
+        hessian[:, 1, 1] -= (residual * shape * curvature * shape).sum(axis=1)
+        observed = _first_variance(hessian)
+        return np.where(np.isnan(observed), _first_variance(information), observed)
 
 
-class Linearised(Perturbed):
-    criterion, relative_variance = LINEARISED, np.pi**2 / 6
+class Augmented(_Regression):
+    """Arteche's (2005) ALPE, with f = log(1 + excess)."""
+
+    criterion = AUGMENTED
+
+    def link(self, excess: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        slope = 1 / (1 + excess)
+        return np.log1p(excess), slope, -(slope**2)
 
 
-class Augmented(Perturbed):
-    criterion, relative_variance = AUGMENTED, np.pi**2 / 6
+class Linearised(_Regression):
+    """Sun and Phillips' (2003) NLPE, with f = excess."""
+
+    criterion = LINEARISED
+
+    def link(self, excess: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        return excess, np.ones_like(excess), np.zeros_like(excess)
+
+    def plug_in(self, series: Residuals) -> np.ndarray:
+        pilot = self._pilot(series)
+        m = rules.linearised_noise(series.n, pilot.d, pilot.beta)
+        return np.asarray(np.minimum(m, pilot.m))
+
+    def _at_other_bound(self, n: int, fit: Fitted) -> np.ndarray:
+        # Without its log, the noise term can outgrow the signal and draw a rising spectrum.
+        first_excess = fit.beta * (2 * np.pi / n) ** (2 * fit.d)
+        rise = first_excess * (fit.m ** (2 * fit.d) - 1) - 2 * fit.d * np.log(fit.m)
+        return np.asarray(super()._at_other_bound(n, fit) | (rise > _MAX_RISE))
 
 
 class Contaminated(Perturbed):
-    shifts, smallest = True, 7
+    """Hou and Perron's (2014) local Whittle with a term for level shifts and trends."""
+
+    shifts = True
+    smallest = 7
 
     def configure(self) -> None:
         self.noise = checks.flag("noise", self.options["noise"])
         if self.noise:
-            self.low, self.limits = 0.01, (0.001, self.limits[1])
+            self.low = _NOISY_LOW
+            self.limits = (_NOISY_LIMIT, self.limits[1])
         super().configure()
 
     def plug_in(self, series: Residuals) -> np.ndarray:
-        # Hou and Perron need m to grow faster than n^(5/9), or the shifts hide everything.
-        return np.asarray(np.maximum(rules.from_curvature(series, 0, 1.0), series.n**0.6))
+        m = rules.from_curvature(series, self.degree, self.relative_variance)
+        return np.asarray(np.maximum(m, series.n**_SHIFTS_EXPONENT))
