@@ -2,72 +2,115 @@
 
 import math
 
-from lrdframe.kernels.arfima import ARMA, spread, weights
-from lrdframe.kernels.jit import Floats, helper, kernel
+from lrdframe.kernels.arfima import ARMA, MEMORY, spread, weights
+from lrdframe.kernels.jit import Floats, helper, kernel, leaf
 from lrdframe.kernels.simd import lanes
-from lrdframe.kernels.simd.lanes import WIDTH, LaneArray
+from lrdframe.kernels.simd.lanes import WIDTH, LaneArray, Lanes
 
-_LONGEST_MEMORY = 40_000
+# The response of the AR filter has died out once its squared size is below this, which is close to
+# rounding error. A root near the unit circle takes very long, so the lags have a limit.
+_DIED_OUT = 1e-26
+_LONGEST_RESPONSE = 40_000
+# An input too small to matter. It stops a lane that has died out from decaying into subnormal
+# numbers, which are slow.
+_TINY = 1e-100
+
+
+@leaf
+def fractional_variance(d: Lanes) -> Lanes:
+    """The variance of fractional noise, Gamma(1 - 2d) / Gamma(1 - d)^2, for d < 0.5."""
+    variance = lanes.splat(0.0)
+    for j in range(WIDTH):
+        own_d = lanes.lane(d, j)
+        own_variance = math.gamma(1 - 2 * own_d) / math.gamma(1 - own_d) ** 2
+        variance = lanes.with_lane(variance, j, own_variance)
+    return variance
 
 
 @helper
-def _memory(theta: LaneArray, p: int) -> int:
-    """Lags until the response of 1 / phi(L) has died out in every lane."""
-    last = lanes.zeros(p + 1)
-    last[0] = lanes.splat(1.0)
-    for lag in range(_LONGEST_MEMORY if p else 0):
-        value, size = lanes.splat(0.0), lanes.splat(0.0)
+def _response_length(theta: LaneArray, p: int) -> int:
+    """The lags until the impulse response of 1 / phi(L) has died out in every lane."""
+    if p == 0:
+        return 0
+    # A rejected lane has NaN for d and may explode. With a NaN for its size, it does not count.
+    nan_if_rejected = 0.0 * theta[MEMORY]
+    recent = lanes.zeros(p + 1)
+    recent[0] = lanes.splat(1.0)
+    for lag in range(_LONGEST_RESPONSE):
+        response = size = lanes.splat(0.0)
         for i in range(p - 1, -1, -1):
-            value, size = value + theta[ARMA + i] * last[i], size + last[i] * last[i]
-            last[i + 1] = last[i]
-        last[0] = value + 1e-100
-        # A rejected lane has NaN for d and may explode: it does not count.
-        if lanes.total(lanes.if_less(1e-26, size + 0.0 * theta[0], 1.0, 0.0)) == 0.0:
+            response += theta[ARMA + i] * recent[i]
+            size += recent[i] * recent[i]
+            recent[i + 1] = recent[i]
+        recent[0] = response + _TINY
+        if lanes.total(lanes.if_less(_DIED_OUT, size + nan_if_rejected, 1.0, 0.0)) == 0.0:
             return lag
-    return _LONGEST_MEMORY if p else 0
+    return _LONGEST_RESPONSE
+
+
+@leaf
+def _filter_and_reverse(x: LaneArray, theta: LaneArray, p: int, q: int) -> None:
+    """Apply theta(L) / phi(L) in place from a past of zeros, then reverse the order of x."""
+    last = len(x) - 1
+    for t in range(last, 0, -1):
+        for i in range(q if q < t else t):
+            x[t] += theta[ARMA + p + i] * x[t - 1 - i]
+    for t in range(1, last + 1):
+        for i in range(p if p < t else t):
+            x[t] += theta[ARMA + i] * x[t - 1 - i]
+    for t in range(len(x) // 2):
+        x[t], x[last - t] = x[last - t], x[t]
 
 
 @helper
 def autocovariances(theta: LaneArray, p: int, q: int, size: int) -> LaneArray:
     """Lags 0 .. size - 1 at unit innovation variance, for d < 0.5.
 
-    The ARMA filter runs forwards and backwards over the autocovariances of fractional noise, which
-    needs no roots and so allows repeated ones.
+    Fractional noise has gamma(h + 1) = gamma(h) (h + d) / (h + 1 - d). The ARMA filter runs
+    forwards and backwards over that, which needs no roots and so allows repeated ones.
     """
-    d, margin = theta[0], _memory(theta, p) + q
-    g = lanes.zeros(size + 2 * margin)
-    value = d
-    for j in range(WIDTH):
-        one = lanes.lane(d, j)
-        value = lanes.with_lane(value, j, math.gamma(1 - 2 * one) / math.gamma(1 - one) ** 2)
+    d = theta[MEMORY]
+    margin = _response_length(theta, p) + q  # the lags on either side that the filter reaches
+    gamma = lanes.zeros(size + 2 * margin)  # lag h is at margin + h
+    value = fractional_variance(d)
     for h in range(size + margin):
-        g[margin + h] = g[margin - h if h <= margin else margin + h] = value
+        gamma[margin + h] = value
+        if h <= margin:
+            gamma[margin - h] = value
         value *= (h + d) / (h + 1.0 - d)
-    last = len(g) - 1
-    for _ in range(2 if p + q else 0):
-        for t in range(last, 0, -1):
-            for i in range(q if q < t else t):
-                g[t] += theta[ARMA + p + i] * g[t - 1 - i]
-        for t in range(1, last + 1):
-            for i in range(p if p < t else t):
-                g[t] += theta[ARMA + i] * g[t - 1 - i]
-        for t in range(len(g) // 2):
-            g[t], g[last - t] = g[last - t], g[t]
+    if p + q > 0:
+        for _ in range(2):
+            _filter_and_reverse(gamma, theta, p, q)
     out = lanes.zeros(size)
     for h in range(size):
-        out[h] = g[margin + h]
+        out[h] = gamma[margin + h]
     return out
 
 
+@leaf
+def _store_rows(table: LaneArray, first: int, out: Floats) -> None:
+    """Copy each lane of ``table`` into a row of ``out``, from row ``first`` as far as they go."""
+    for j in range(WIDTH):
+        if first + j < len(out):
+            for h in range(len(table)):
+                out[first + j, h] = lanes.lane(table[h], j)
+
+
 @kernel
+def tabulate_autocovariances(theta: Floats, p: int, q: int, out: Floats) -> None:
+    """Fill ``out`` (series x lag) for each row of ``theta`` (series x full parameter vector)."""
+    for first in range(0, len(theta), WIDTH):
+        _store_rows(autocovariances(spread(theta, first), p, q, out.shape[1]), first, out)
+
+
+@kernel
+def tabulate_responses(theta: Floats, p: int, q: int, out: Floats) -> None:
+    """Fill ``out`` (series x lag) with the coefficients of theta(L) (1 - L)^-d / phi(L)."""
+    for first in range(0, len(theta), WIDTH):
+        _store_rows(weights(spread(theta, first), p, q, out.shape[1], False), first, out)
+
+
 def tabulate(theta: Floats, p: int, q: int, responses: bool, out: Floats) -> None:
     """The impulse responses, or else the autocovariances, for each row of parameters."""
-    size = out.shape[1]
-    for first in range(0, len(theta), WIDTH):
-        vector = spread(theta, first)
-        table = (
-            weights(vector, p, q, size, False) if responses else autocovariances(vector, p, q, size)
-        )
-        for i in range(first, first + WIDTH if first + WIDTH < len(theta) else len(theta)):
-            for h in range(size):
-                out[i, h] = lanes.lane(table[h], i - first)
+    fill = tabulate_responses if responses else tabulate_autocovariances
+    fill(theta, p, q, out)

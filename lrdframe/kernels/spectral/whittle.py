@@ -1,11 +1,14 @@
 """Whittle's likelihood, on single ordinates or on bands of them.
 
-On bands it costs the same at any length, so it also guides the searches of the other methods.
+With g the spectrum at unit innovation variance and I the periodogram, both times 2 pi, minus the
+log-likelihood is the sum over the ordinates of log(2 pi sigma2 g) + I / (sigma2 g).
+
+On bands it costs the same at any length, so it also gives the other methods their starting values.
 """
 
 from typing import NamedTuple
 
-from lrdframe.kernels.arfima import ARMA, Plan, expand, gaussian, noise_ratio, search
+from lrdframe.kernels.arfima import ARMA, MEMORY, Plan, expand, gaussian, noise_ratio, search
 from lrdframe.kernels.jit import Floats, kernel, leaf
 from lrdframe.kernels.optimise import objective
 from lrdframe.kernels.simd import lanes
@@ -13,6 +16,8 @@ from lrdframe.kernels.simd.lanes import LaneArray, Lanes
 
 
 class Bands(NamedTuple):
+    """The frequency lambda that stands for each band."""
+
     log_s: Floats  # log 4 sin^2(lambda / 2)
     cos: Floats
     sin: Floats
@@ -23,14 +28,16 @@ class Spectral(NamedTuple):
     plan: Plan
     series: int
     bands: Bands
-    power: Floats
-    normalised: bool  # take the log spectrum to sum to zero, as its integral does without noise
+    power: Floats  # the mean of I in each band
+    normalised: bool  # take log g to sum to zero, as its integral does without noise
 
 
 @leaf
-def _gain(theta: LaneArray, at: int, order: int, sign: float, cos: float, sin: float) -> Lanes:
-    """|1 + sign * sum c_k e^(i k lambda)|^2."""
-    real, imag = lanes.splat(0.0), lanes.splat(0.0)
+def _squared_gain(
+    theta: LaneArray, at: int, order: int, sign: float, cos: float, sin: float
+) -> Lanes:
+    """|1 + sign * sum_k c_k e^(i k lambda)|^2 by Horner's rule, where c_1 is ``theta[at]``."""
+    real = imag = lanes.splat(0.0)
     for k in range(order - 1, -1, -1):
         real += sign * theta[at + k]
         real, imag = real * cos - imag * sin, real * sin + imag * cos
@@ -39,35 +46,41 @@ def _gain(theta: LaneArray, at: int, order: int, sign: float, cos: float, sin: f
 
 @leaf
 def spectrum(bands: Bands, theta: LaneArray, p: int, q: int, out: LaneArray) -> None:
-    """2 pi times the spectrum at unit innovation variance."""
+    """Put g = s^-d |theta(e^(i lambda))|^2 / |phi(e^(i lambda))|^2 + noise in ``out``, by band."""
+    d = theta[MEMORY]
     noise = noise_ratio(theta)
     for b in range(len(out)):
-        shape = lanes.exp(-bands.log_s[b] * theta[0])
+        signal = lanes.exp(-bands.log_s[b] * d)
         if q:
-            shape *= _gain(theta, ARMA + p, q, 1.0, bands.cos[b], bands.sin[b])
+            signal *= _squared_gain(theta, ARMA + p, q, 1.0, bands.cos[b], bands.sin[b])
         if p:
-            shape /= _gain(theta, ARMA, p, -1.0, bands.cos[b], bands.sin[b])
-        out[b] = shape + noise
+            signal /= _squared_gain(theta, ARMA, p, -1.0, bands.cos[b], bands.sin[b])
+        out[b] = signal + noise
 
 
 @leaf
 def sums(
     count: Floats, power: Floats, shape: LaneArray, normalised: bool
 ) -> tuple[float, Lanes, Lanes]:
-    """The arguments of ``gaussian``. An ordinate stands for two observations."""
-    total, log_det, squares = 0.0, lanes.splat(0.0), lanes.splat(0.0)
+    """The count, log-determinant and sum of squares for ``gaussian``, where ``shape`` holds g.
+
+    An ordinate has a real and an imaginary part, so it stands for two observations.
+    """
+    ordinates = 0.0
+    log_det = squares = lanes.splat(0.0)
     for b in range(len(shape)):
-        total += count[b]
+        ordinates += count[b]
         squares += count[b] * power[b] / shape[b]
         if not normalised:
             log_det += count[b] * lanes.log(shape[b])
-    return 2 * total, 2.0 * log_det, 2.0 * squares
+    return 2 * ordinates, 2.0 * log_det, 2.0 * squares
 
 
 @objective(Spectral)
 def _objective(problem: Spectral, x: LaneArray) -> tuple[Lanes, Lanes]:
-    plan, shape = problem.plan, lanes.zeros(len(problem.power))
+    plan = problem.plan
     theta = expand(plan, problem.series, x)
+    shape = lanes.zeros(len(problem.power))
     spectrum(problem.bands, theta, plan.p, plan.q, shape)
     count, log_det, squares = sums(problem.bands.count, problem.power, shape, problem.normalised)
     return gaussian(plan.scale_rule, theta, count, log_det, squares)
@@ -75,8 +88,11 @@ def _objective(problem: Spectral, x: LaneArray) -> tuple[Lanes, Lanes]:
 
 @kernel
 def fit(power: Floats, bands: Bands, normalised: bool, plan: Plan, records: Floats) -> None:
+    """Maximise from every start of every series, into ``records`` (series x start x slot).
+
+    ``power`` is series x band.
+    """
     for i in range(len(power)):
+        problem = Spectral(plan, i, bands, power[i], normalised)
         for start in range(records.shape[1]):
-            search(
-                Spectral(plan, i, bands, power[i], normalised), plan, i, start, records[i, start]
-            )
+            search(problem, plan, i, start, records[i, start])
