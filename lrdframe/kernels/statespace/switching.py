@@ -1,11 +1,12 @@
 """A truncated ARFIMA plus random level shifts, by the mixture filter of Lu and Perron (2010).
 
-The filter carries two Gaussians, for a shift at the last step or none. Each step pairs them with a
-shift now or none, weights the four by their likelihoods, and collapses to two by matching moments.
+The filter carries two Gaussians: 0 for no shift at the last step, and 1 for a shift. Each step
+pairs them with no shift or a shift now, weights the four pairs by their likelihoods, and collapses
+them to two by matching moments. The pair (last i, now j) has the index 2 j + i.
 
-The states are those of ``truncated``, then the level. The series has mean zero, so the level
-starts from 0 with the variance of a random walk about its own mean, n prob var / 3. That vanishes
-with the shifts, and the likelihood is then that of the plain truncated model.
+The states are those of the AR form of ``truncated``, then the level. The series has mean zero, so
+the level starts from 0 with the variance of a random walk about its own mean, n prob var / 3. That
+vanishes with the shifts, and the likelihood is then that of the plain truncated model.
 """
 
 import math
@@ -13,6 +14,7 @@ from typing import NamedTuple
 
 from lrdframe.kernels.arfima import (
     BREAK,
+    MEMORY,
     SHIFT_PROB,
     SHIFT_VAR,
     Plan,
@@ -21,149 +23,245 @@ from lrdframe.kernels.arfima import (
     noise_ratio,
     search,
 )
-from lrdframe.kernels.jit import Floats, Ints, kernel, leaf
+from lrdframe.kernels.jit import Floats, Ints, helper, kernel, leaf
 from lrdframe.kernels.optimise import objective
 from lrdframe.kernels.simd import lanes
 from lrdframe.kernels.simd.lanes import LaneArray, Lanes
-from lrdframe.kernels.statespace.truncated import autoregression
+from lrdframe.kernels.statespace.truncated import Form, autoregressive_form
+
+_NO_SHIFT, _SHIFT = range(2)
+
+# These floors are too small to matter. They keep a Gaussian that the data rule out from causing a
+# division by zero, or slow subnormal numbers.
+_LEAST_PROBABILITY = 1e-120
+_LEAST_SHARE = 1e-60
 
 
 class Switching(NamedTuple):
     plan: Plan
     series: int
-    y: Floats
-    sample: Floats  # m autocovariances
+    y: Floats  # NaN at gaps
+    autocovariances: Floats  # of the sample, at lags 0 .. m - 1
     break_at: int  # the first step of the second variance
 
 
-class Mixture(NamedTuple):
-    """Two Gaussians. A vector holds m states, a zero and the level; their entries alternate."""
+class Gaussians(NamedTuple):
+    """The two Gaussians, interleaved: entry r of Gaussian j is at 2 r + j.
 
+    A vector has width = m + 2 entries: the m states, a zero for the shift to read, and the level.
+    """
+
+    prior: LaneArray  # the probability of each at any step, before its observation
+    probability: LaneArray  # of each, given the observations so far
     mean: LaneArray
-    cov: LaneArray  # lower triangle
-    gain: LaneArray  # covariance with the observation
-    apart: LaneArray  # difference between the two updated means that each new Gaussian merges
-    first: LaneArray  # updated covariance with state 0
+    cov: LaneArray  # a lower triangle, whose (r, s) is entry r * width + s
+    gain: LaneArray  # the covariance with the observation
+    between: LaneArray  # the difference between the two updated means that the Gaussian merges
+    with_first: LaneArray  # the merged covariance with state 0
+
+
+class Pairs(NamedTuple):
+    """What an observation says about each of the four pairs. F is the variance of its error."""
+
+    share: LaneArray  # its weight within the Gaussian that it merges into
+    precision: LaneArray  # 1 / F, and 0 at a gap
+    scaled_error: LaneArray  # error / F
+
+
+@helper
+def _start(form: Form, sigma2: Lanes, chance: Lanes, level_variance: Lanes) -> Gaussians:
+    """The two Gaussians before the first observation, which differ only in their probability."""
+    m = len(form.h)
+    width = m + 2
+    level = width - 1
+    prior = lanes.zeros(2)
+    probability = lanes.zeros(2)
+    prior[_NO_SHIFT] = probability[_NO_SHIFT] = 1.0 - chance
+    prior[_SHIFT] = probability[_SHIFT] = chance
+    cov = lanes.zeros(2 * width * width)
+    for j in range(2):
+        cov[2 * (level * width + level) + j] = level_variance
+        for r in range(m):
+            for s in range(r + 1):
+                cov[2 * (r * width + s) + j] = form.cov[r * (m + 1) + s] * sigma2
+    return Gaussians(
+        prior=prior,
+        probability=probability,
+        mean=lanes.zeros(2 * width),
+        cov=cov,
+        gain=lanes.zeros(2 * width),
+        between=lanes.zeros(2 * width),
+        with_first=lanes.zeros(2 * width),
+    )
 
 
 @leaf
-def _weigh(
-    mix: Mixture, y: float, noise: Lanes, size: Lanes, prior: LaneArray, terms: LaneArray
-) -> Lanes:
-    """The log density of y, less its constant. Updates the two probabilities in ``prior[:2]``.
+def _predict(mix: Gaussians, y: float, noise: Lanes, size: Lanes, pairs: Pairs) -> None:
+    """Predict y = state_0 + level + noise under each pair. ``size`` is the variance of a shift.
 
-    ``prior[2:]`` holds those of no shift and a shift now. For the pair (last i, now j), at
-    2 j + i, ``terms`` gets its share in Gaussian j, and 4 and 8 further on 1 / F and error / F.
+    Fills in the gains and ``pairs``, but leaves in each share the log density, less its constant.
     """
-    level, best = len(mix.mean) - 2, lanes.splat(-math.inf)
+    width = len(mix.mean) // 2
+    level = width - 1
+    for r in range(width):
+        for i in range(2):
+            mix.gain[2 * r + i] = mix.cov[2 * r * width + i] + mix.cov[2 * (level * width + r) + i]
     for pair in range(4):
         i, j = pair % 2, pair // 2
-        precision, error, density = lanes.splat(0.0), lanes.splat(0.0), lanes.splat(0.0)
+        precision = error = log_density = lanes.splat(0.0)
         if not math.isnan(y):
-            precision = 1.0 / (mix.gain[i] + mix.gain[level + i] + j * size + noise)
-            error = y - mix.mean[i] - mix.mean[level + i]
-            density = 0.5 * (lanes.log(precision) - error * error * precision)
-        terms[pair], terms[4 + pair], terms[8 + pair] = density, precision, error * precision
-        best = lanes.if_less(best, density, density, best)
-    for pair in range(4):
-        terms[pair] = prior[pair % 2] * lanes.exp(terms[pair] - best)
-    total = prior[2] * (terms[0] + terms[1]) + prior[3] * (terms[2] + terms[3])
-    for j in range(2):
-        both = terms[2 * j] + terms[2 * j + 1]
-        prior[j] = prior[2 + j] * both / total + 1e-120
-        terms[2 * j], terms[2 * j + 1] = (
-            terms[2 * j] / both + 1e-60,
-            terms[2 * j + 1] / both + 1e-60,
-        )
-    return best + lanes.log(total)
+            precision = 1.0 / (mix.gain[i] + mix.gain[2 * level + i] + j * size + noise)
+            error = y - mix.mean[i] - mix.mean[2 * level + i]
+            log_density = 0.5 * (lanes.log(precision) - error * error * precision)
+        pairs.share[pair] = log_density
+        pairs.precision[pair] = precision
+        pairs.scaled_error[pair] = error * precision
 
 
 @leaf
-def _collapse(mix: Mixture, c: LaneArray, size: Lanes, shock: Lanes, terms: LaneArray) -> None:
-    """Update, merge and advance both Gaussians in one sweep over the covariances."""
-    mean, cov, gain, apart, first = mix
-    width = len(mean) // 2
-    m, level = width - 2, width - 1
-    for r in range(width):
-        a, b = mean[2 * r], mean[2 * r + 1]
-        for j in range(2):
-            extra = j * size if r == level else lanes.splat(0.0)
-            g0, g1 = gain[2 * r] + extra, gain[2 * r + 1] + extra
-            u, v = a + g0 * terms[8 + 2 * j], b + g1 * terms[9 + 2 * j]
-            w0, w1 = terms[2 * j], terms[2 * j + 1]
-            mean[2 * r + j], apart[2 * r + j] = w0 * u + w1 * v, u - v
-            first[2 * r + j] = (
-                w0 * (cov[2 * r * width] - g0 * gain[0] * terms[4 + 2 * j])
-                + w1 * (cov[2 * r * width + 1] - g1 * gain[1] * terms[5 + 2 * j])
-                + w0 * w1 * (u - v) * apart[j]
-            )
-    w00, w10, w01, w11 = terms[0], terms[1], terms[2], terms[3]
-    for r in range(m + 1):
-        # Row r comes from row r + 1, and the level's row from itself.
-        target, source = (r, r + 1) if r < m else (level, level)
-        g0, g1, own = gain[2 * source], gain[2 * source + 1], c[r]
-        extra = size if r == m else lanes.splat(0.0)
-        k00, k10 = w00 * terms[4] * g0, w10 * terms[5] * g1
-        k01, k11 = w01 * terms[6] * (g0 + extra), w11 * terms[7] * (g1 + extra)
-        e0, e1 = w00 * w10 * apart[2 * source], w01 * w11 * apart[2 * source + 1]
-        b0, b1 = first[2 * source] + own * first[0], first[2 * source + 1] + own * first[1]
-        to, at = 2 * target * width, 2 * source * width + 2
-        for s in range(r + 1 if r < m else m):
-            p0, p1, h0, h1 = cov[at + 2 * s], cov[at + 2 * s + 1], gain[2 * s + 2], gain[2 * s + 3]
-            merged0 = w00 * p0 + w10 * p1 - k00 * h0 - k10 * h1 + e0 * apart[2 * s + 2]
-            merged1 = w01 * p0 + w11 * p1 - k01 * h0 - k11 * h1 + e1 * apart[2 * s + 3]
-            cov[to + 2 * s] = merged0 + own * first[2 * s + 2] + b0 * c[s]
-            cov[to + 2 * s + 1] = merged1 + own * first[2 * s + 3] + b1 * c[s]
-        if r == m:
-            at = to + 2 * level
-            p0, p1 = cov[at], cov[at + 1]
-            cov[at] = w00 * p0 + w10 * p1 - k00 * g0 - k10 * g1 + e0 * apart[2 * level]
-            merged1 = w01 * p0 + w11 * p1 + size - k01 * (g0 + size) - k11 * (g1 + size)
-            cov[at + 1] = merged1 + e1 * apart[2 * level + 1]
+def _weigh(mix: Gaussians, pairs: Pairs) -> Lanes:
+    """Turn the pairs' log densities into shares, and update the two probabilities by Bayes' rule.
+
+    Returns the log density of the mixture.
+    """
+    prior, probability = mix.prior, mix.probability
+    share = pairs.share
+    largest = lanes.splat(-math.inf)
+    for pair in range(4):
+        largest = lanes.if_less(largest, share[pair], share[pair], largest)
+    for pair in range(4):
+        share[pair] = probability[pair % 2] * lanes.exp(share[pair] - largest)
+    total = prior[_NO_SHIFT] * (share[0] + share[1]) + prior[_SHIFT] * (share[2] + share[3])
     for j in range(2):
-        cov[j] += shock
-        now = mean[j]
-        for r in range(m):
-            mean[2 * r + j] = mean[2 * r + 2 + j] + c[r] * now
+        both = share[2 * j] + share[2 * j + 1]
+        probability[j] = prior[j] * both / total + _LEAST_PROBABILITY
+        for pair in range(2 * j, 2 * j + 2):
+            share[pair] = share[pair] / both + _LEAST_SHARE
+    return largest + lanes.log(total)
+
+
+@leaf
+def _merge_means(mix: Gaussians, size: Lanes, pairs: Pairs) -> None:
+    """Update the mean of each pair and merge them. Also fills in ``between`` and ``with_first``.
+
+    Two Gaussians with the shares w0 and w1 merge into one with the mean w0 m0 + w1 m1 and the
+    covariance w0 P0 + w1 P1 + w0 w1 (m0 - m1)(m0 - m1)'.
+    """
+    mean, cov, gain, between = mix.mean, mix.cov, mix.gain, mix.between
+    width = len(mean) // 2
+    level = width - 1
+    for r in range(width):
+        old0, old1 = mean[2 * r], mean[2 * r + 1]
+        for j in range(2):
+            pair0, pair1 = 2 * j, 2 * j + 1
+            shift = j * size if r == level else lanes.splat(0.0)
+            g0, g1 = gain[2 * r] + shift, gain[2 * r + 1] + shift
+            m0 = old0 + g0 * pairs.scaled_error[pair0]
+            m1 = old1 + g1 * pairs.scaled_error[pair1]
+            w0, w1 = pairs.share[pair0], pairs.share[pair1]
+            mean[2 * r + j] = w0 * m0 + w1 * m1
+            between[2 * r + j] = m0 - m1
+            part0 = w0 * (cov[2 * r * width] - g0 * gain[0] * pairs.precision[pair0])
+            part1 = w1 * (cov[2 * r * width + 1] - g1 * gain[1] * pairs.precision[pair1])
+            mix.with_first[2 * r + j] = part0 + part1 + w0 * w1 * (m0 - m1) * between[j]
+
+
+@leaf
+def _merge_covariances(mix: Gaussians, c: LaneArray, size: Lanes, pairs: Pairs) -> None:
+    """Update, merge and advance both covariances, in one sweep since that is the filter's cost.
+
+    A name that ends in ij belongs to the pair (last i, now j). For the row in hand, k is a pair's
+    share times its Kalman gain, e is the factor on ``between``, and b is the factor on c.
+    """
+    cov, gain, between, with_first = mix.cov, mix.gain, mix.between, mix.with_first
+    width = len(gain) // 2
+    m = width - 2
+    level = width - 1
+    w00, w10, w01, w11 = pairs.share[0], pairs.share[1], pairs.share[2], pairs.share[3]
+    for r in range(m + 1):
+        if r < m:  # a state's row comes from the next row, and stops at the diagonal
+            target, source = r, r + 1
+            entries = r + 1
+            shift = lanes.splat(0.0)
+        else:  # the level's row comes from itself, and its diagonal is done last
+            target = source = level
+            entries = m
+            shift = size
+        g0, g1 = gain[2 * source], gain[2 * source + 1]
+        k00 = w00 * pairs.precision[0] * g0
+        k10 = w10 * pairs.precision[1] * g1
+        k01 = w01 * pairs.precision[2] * (g0 + shift)
+        k11 = w11 * pairs.precision[3] * (g1 + shift)
+        e0 = w00 * w10 * between[2 * source]
+        e1 = w01 * w11 * between[2 * source + 1]
+        c_r = c[r]
+        b0 = with_first[2 * source] + c_r * with_first[0]
+        b1 = with_first[2 * source + 1] + c_r * with_first[1]
+        target_row, source_row = 2 * target * width, 2 * source * width
+        for s in range(entries):
+            old = 2 * (s + 1)  # column s comes from column s + 1
+            p0, p1 = cov[source_row + old], cov[source_row + old + 1]
+            h0, h1 = gain[old], gain[old + 1]
+            merged0 = w00 * p0 + w10 * p1 - k00 * h0 - k10 * h1 + e0 * between[old]
+            merged1 = w01 * p0 + w11 * p1 - k01 * h0 - k11 * h1 + e1 * between[old + 1]
+            cov[target_row + 2 * s] = merged0 + c_r * with_first[old] + b0 * c[s]
+            cov[target_row + 2 * s + 1] = merged1 + c_r * with_first[old + 1] + b1 * c[s]
+        if r == m:
+            corner = target_row + 2 * level
+            p0, p1 = cov[corner], cov[corner + 1]
+            updated0 = w00 * p0 + w10 * p1 - k00 * g0 - k10 * g1
+            updated1 = w01 * p0 + w11 * p1 + size - k01 * (g0 + size) - k11 * (g1 + size)
+            cov[corner] = updated0 + e0 * between[2 * level]
+            cov[corner + 1] = updated1 + e1 * between[2 * level + 1]
+
+
+@leaf
+def _advance(mix: Gaussians, c: LaneArray, sigma2: Lanes) -> None:
+    """Advance both means, and add the innovation's variance to state 0."""
+    mean = mix.mean
+    for j in range(2):
+        mix.cov[j] += sigma2
+        first = mean[j]
+        for r in range(len(c) - 1):
+            mean[2 * r + j] = mean[2 * (r + 1) + j] + c[r] * first
 
 
 @objective(Switching)
 def _objective(problem: Switching, x: LaneArray) -> tuple[Lanes, Lanes]:
-    plan, y, m = problem.plan, problem.y, len(problem.sample)
+    plan = problem.plan
+    y = problem.y
     theta = expand(plan, problem.series, x)
-    scale = given_scale(plan.scale_rule, theta)
-    unit, later = lanes.exp(scale), lanes.exp(scale + theta[BREAK])
-    noise, chance, size = (
-        unit * noise_ratio(theta),
-        lanes.exp(theta[SHIFT_PROB]),
-        lanes.exp(theta[SHIFT_VAR]),
-    )
-    c, start = autoregression(theta, plan, problem.sample)
-    width = m + 2
-    level = 2 * (width - 1)
-    mean, cov, gain = lanes.zeros(2 * width), lanes.zeros(2 * width * width), lanes.zeros(2 * width)
-    mix = Mixture(mean, cov, gain, lanes.zeros(2 * width), lanes.zeros(2 * width))
-    prior, terms = lanes.zeros(4), lanes.zeros(12)
-    prior[0], prior[1], prior[2], prior[3] = 1.0 - chance, chance, 1.0 - chance, chance
-    for j in range(2):
-        cov[level * width + level + j] = chance * size * (len(y) / 3)
-        for r in range(m):
-            for s in range(r + 1):
-                cov[2 * (r * width + s) + j] = start[r * (m + 1) + s] * unit
-    total, count = lanes.splat(0.0), 0
+    log_sigma2 = given_scale(plan.scale_rule, theta)
+    sigma2 = lanes.exp(log_sigma2)
+    sigma2_after = lanes.exp(log_sigma2 + theta[BREAK])
+    noise = sigma2 * noise_ratio(theta)
+    chance = lanes.exp(theta[SHIFT_PROB])
+    size = lanes.exp(theta[SHIFT_VAR])
+
+    form = autoregressive_form(theta, plan, problem.autocovariances)
+    mix = _start(form, sigma2, chance, chance * size * (len(y) / 3))
+    pairs = Pairs(lanes.zeros(4), lanes.zeros(4), lanes.zeros(4))
+    c = form.c
+    value = lanes.splat(0.0)
+    count = 0
     for t in range(len(y)):
-        for r in range(2 * width):
-            gain[r] = cov[(r - r % 2) * width + r % 2] + cov[level * width + r]
-        total -= _weigh(mix, y[t], noise, size, prior, terms)
         count += not math.isnan(y[t])
-        _collapse(mix, c, size, later if t + 1 >= problem.break_at else unit, terms)
-    return total + 0.5 * count * math.log(2 * math.pi) + 0.0 * theta[0], scale
+        _predict(mix, y[t], noise, size, pairs)
+        value -= _weigh(mix, pairs)
+        _merge_means(mix, size, pairs)
+        _merge_covariances(mix, c, size, pairs)
+        _advance(mix, c, sigma2_after if t + 1 >= problem.break_at else sigma2)
+    nan_if_rejected = 0.0 * theta[MEMORY]  # ``expand`` marks an unstable polynomial by a NaN for d
+    return value + 0.5 * count * math.log(2 * math.pi) + nan_if_rejected, log_sigma2
 
 
 @kernel
-def fit(y: Floats, sample: Floats, break_at: Ints, plan: Plan, records: Floats) -> None:
+def fit(y: Floats, autocovariances: Floats, break_at: Ints, plan: Plan, records: Floats) -> None:
+    """Maximise from every start of every series, into ``records`` (series x start x slot).
+
+    ``y`` is series x time, ``autocovariances`` is series x m, and ``break_at`` is by series.
+    """
     for i in range(len(y)):
+        problem = Switching(plan, i, y[i], autocovariances[i], break_at[i])
         for start in range(records.shape[1]):
-            search(
-                Switching(plan, i, y[i], sample[i], break_at[i]), plan, i, start, records[i, start]
-            )
+            search(problem, plan, i, start, records[i, start])

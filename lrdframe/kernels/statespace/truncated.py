@@ -1,9 +1,15 @@
 """Kalman filters for the AR(m) and MA(m) truncations of an ARFIMA model (Chan and Palma 1998).
 
-Both are written as state_i' = state_(i+1) + c_i state_0 + h_i e, observed at state_0, so the
-transition is a shift and a step costs m^2 / 2. The AR form starts from the sample autocovariances
-and the MA form from its own stationary law. Vectors end in a zero for the shift to read;
-covariances are lower triangles, in rows of that padded length.
+With a prime for the next step and e for the innovation, both are written as
+
+    state_i' = state_(i+1) + c_i state_0 + h_i e,
+
+observed at state_0, so the transition is a shift and a step costs m^2 / 2. The AR form has the AR
+weights in c and h = (1, 0, ...), and starts from the sample autocovariances. The MA form has c = 0
+and the MA weights in h, and starts from its own stationary law.
+
+Vectors end in a zero for the shift to read. Covariances are flat lower triangles, in rows of that
+padded length.
 """
 
 import math
@@ -18,95 +24,152 @@ from lrdframe.kernels.arfima import (
     search,
     weights,
 )
-from lrdframe.kernels.jit import Floats, helper, kernel
+from lrdframe.kernels.jit import Floats, helper, kernel, leaf
 from lrdframe.kernels.optimise import objective
 from lrdframe.kernels.simd import lanes
 from lrdframe.kernels.simd.lanes import LaneArray, Lanes
+
+# The covariance is taken to have reached its steady state, and is left alone until the next gap,
+# once the squared change in its diagonal is below this. That is close to rounding error.
+_STEADY = 1e-26
 
 
 class Truncated(NamedTuple):
     plan: Plan
     series: int
-    y: Floats
-    sample: Floats  # m autocovariances
-    moving: bool
+    y: Floats  # NaN at gaps
+    autocovariances: Floats  # of the sample, at lags 0 .. m - 1
+    moving: bool  # whether the form is the MA one
+
+
+class Form(NamedTuple):
+    c: LaneArray
+    h: LaneArray  # one for each state, without the padding
+    cov: LaneArray  # of the first state, in units of sigma2; the filter overwrites it
 
 
 @helper
-def autoregression(theta: LaneArray, plan: Plan, sample: Floats) -> tuple[LaneArray, LaneArray]:
-    """c, and the first covariance in units of sigma2.
+def autoregressive_form(theta: LaneArray, plan: Plan, autocovariances: Floats) -> Form:
+    """The AR(m) form, which has m states.
 
-    state_i = c_i y_(t-1) + the last state_(i+1), which turns the Toeplitz covariance of the last m
-    values into that of the states by a recursion.
+    state_0 is y_t, and each other state_i is c_i y_(t-1) plus the previous state_(i+1). That turns
+    the Toeplitz covariance of the last m values into that of the states by a recursion.
     """
-    m = len(sample)
-    c, cov = weights(theta, plan.p, plan.q, m + 1, True), lanes.zeros((m + 1) * (m + 1))
-    unit = lanes.exp(-given_scale(plan.scale_rule, theta))
+    m = len(autocovariances)
+    width = m + 1
+    c = weights(theta, plan.p, plan.q, width, True)
     for i in range(m):
         c[i] = -c[i + 1]
     c[m] = lanes.splat(0.0)
-    cov[0] = sample[0] * unit
+    h = lanes.zeros(m)
+    h[0] = lanes.splat(1.0)
+
+    # The first column is the covariance of each state with y_t. The rest follow from the last row.
+    cov = lanes.zeros(width * width)
+    per_sigma2 = lanes.exp(-given_scale(plan.scale_rule, theta))
+    cov[0] = autocovariances[0] * per_sigma2
     for i in range(1, m):
         for lag in range(i, m):
-            cov[i * (m + 1)] += c[lag] * sample[1 + lag - i] * unit
+            cov[i * width] += c[lag] * autocovariances[1 + lag - i] * per_sigma2
     for i in range(m - 1, 0, -1):
         for j in range(1, i + 1):
-            crossed = (
-                c[i] * (cov[(j + 1) * (m + 1)] + c[j] * cov[0]) + c[j] * cov[(i + 1) * (m + 1)]
-            )
-            cov[i * (m + 1) + j] = cov[(i + 1) * (m + 1) + j + 1] + crossed
-    return c, cov
+            with_j = cov[(j + 1) * width] + c[j] * cov[0]
+            crossed = c[i] * with_j + c[j] * cov[(i + 1) * width]
+            cov[i * width + j] = cov[(i + 1) * width + j + 1] + crossed
+    return Form(c, h, cov)
+
+
+@helper
+def _moving_average_form(theta: LaneArray, plan: Plan, m: int) -> Form:
+    """The MA(m) form, which has m + 1 states with the covariances sum_k h_(i+k) h_(j+k)."""
+    states = m + 1
+    width = states + 1
+    h = weights(theta, plan.p, plan.q, states, False)
+    cov = lanes.zeros(width * width)
+    for i in range(states - 1, -1, -1):
+        for j in range(i + 1):
+            cov[i * width + j] = cov[(i + 1) * width + j + 1] + h[i] * h[j]
+    return Form(lanes.zeros(width), h, cov)
+
+
+@leaf
+def _riccati(form: Form, gain: LaneArray, precision: Lanes) -> Lanes:
+    """Update and advance the covariance, whose first column is ``gain``.
+
+    Returns the squared change in its diagonal.
+    """
+    c, h, cov = form
+    width = len(c)
+    kept = 1.0 - gain[0] * precision  # the share of a covariance with state 0 left by the update
+    change = lanes.splat(0.0)
+    for i in range(len(h)):
+        # The update and the terms in c add only multiples of two vectors to the shifted row.
+        on_gain = kept * c[i] - precision * gain[i + 1]
+        on_c = kept * (gain[i + 1] + gain[0] * c[i])
+        on_h = h[i]
+        row = i * width
+        before = cov[row + i]
+        for j in range(i + 1):
+            shifted = cov[row + width + j + 1]
+            cov[row + j] = shifted + on_gain * gain[j + 1] + on_c * c[j] + on_h * h[j]
+        difference = cov[row + i] - before
+        change += difference * difference
+    return change
+
+
+@helper
+def _filter(form: Form, y: Floats, noise: Lanes) -> tuple[float, Lanes, Lanes]:
+    """The number of observations, sum log F_t and sum v_t^2 / F_t, for errors v of variance F."""
+    c, h, cov = form
+    width = len(c)
+    state = lanes.zeros(width)
+    gain = lanes.zeros(width)
+    log_det = squares = lanes.splat(0.0)
+    count = 0.0
+    steady = False
+    for t in range(len(y)):
+        if not steady:
+            for i in range(len(h)):
+                gain[i] = cov[i * width]
+
+        observed = not math.isnan(y[t])
+        precision = scaled_error = lanes.splat(0.0)
+        if observed:
+            error = y[t] - state[0]
+            precision = 1.0 / (gain[0] + noise)
+            scaled_error = error * precision
+            log_det -= lanes.log(precision)
+            squares += error * scaled_error
+            count += 1
+
+        first = state[0] + gain[0] * scaled_error
+        for i in range(len(h)):
+            state[i] = state[i + 1] + gain[i + 1] * scaled_error + c[i] * first
+        if not (steady and observed):
+            change = _riccati(form, gain, precision)
+            steady = observed and lanes.total(lanes.if_less(_STEADY, change, 1.0, 0.0)) == 0.0
+    return count, log_det, squares
 
 
 @objective(Truncated)
 def _objective(problem: Truncated, x: LaneArray) -> tuple[Lanes, Lanes]:
-    plan, y = problem.plan, problem.y
+    plan = problem.plan
     theta = expand(plan, problem.series, x)
-    m = len(problem.sample) + problem.moving
-    width = m + 1
     if problem.moving:
-        c, cov = lanes.zeros(width), lanes.zeros(width * width)
-        h = weights(theta, plan.p, plan.q, m, False)
-        for i in range(m - 1, -1, -1):
-            for j in range(i + 1):
-                cov[i * width + j] = cov[(i + 1) * width + j + 1] + h[i] * h[j]
+        form = _moving_average_form(theta, plan, len(problem.autocovariances))
     else:
-        c, cov = autoregression(theta, plan, problem.sample)
-        h = lanes.zeros(m)
-        h[0] = lanes.splat(1.0)
-    noise, state, gain = noise_ratio(theta), lanes.zeros(width), lanes.zeros(width)
-    log_det, squares, count, settled = lanes.splat(0.0), lanes.splat(0.0), 0.0, False
-    for t in range(len(y)):
-        observed = not math.isnan(y[t])
-        for i in range(0 if settled else m):
-            gain[i] = cov[i * width]
-        amount, precision = lanes.splat(0.0), lanes.splat(0.0)
-        if observed:
-            error, precision = y[t] - state[0], 1.0 / (gain[0] + noise)
-            amount = error * precision
-            log_det, squares, count = (
-                log_det - lanes.log(precision),
-                squares + error * amount,
-                count + 1,
-            )
-        first = state[0] + gain[0] * amount
-        for i in range(m):
-            state[i] = state[i + 1] + gain[i + 1] * amount + c[i] * first
-        if settled and observed:
-            continue
-        kept, change = 1.0 - gain[0] * precision, lanes.splat(0.0)
-        for i in range(m):
-            a, b = kept * c[i] - precision * gain[i + 1], kept * (gain[i + 1] + gain[0] * c[i])
-            row, before, shock = i * width, cov[i * width + i], h[i]
-            for j in range(i + 1):
-                cov[row + j] = cov[row + width + j + 1] + a * gain[j + 1] + b * c[j] + shock * h[j]
-            change += (cov[row + i] - before) * (cov[row + i] - before)
-        settled = observed and lanes.total(lanes.if_less(1e-26, change, 1.0, 0.0)) == 0.0
+        form = autoregressive_form(theta, plan, problem.autocovariances)
+    count, log_det, squares = _filter(form, problem.y, noise_ratio(theta))
     return gaussian(plan.scale_rule, theta, count, log_det, squares)
 
 
 @kernel
-def fit(y: Floats, sample: Floats, moving: bool, plan: Plan, records: Floats) -> None:
+def fit(y: Floats, autocovariances: Floats, moving: bool, plan: Plan, records: Floats) -> None:
+    """Maximise from every start of every series, into ``records`` (series x start x slot).
+
+    ``y`` is series x time, and ``autocovariances`` is series x m.
+    """
     for i in range(len(y)):
+        problem = Truncated(plan, i, y[i], autocovariances[i], moving)
         for start in range(records.shape[1]):
-            search(Truncated(plan, i, y[i], sample[i], moving), plan, i, start, records[i, start])
+            search(problem, plan, i, start, records[i, start])
