@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import lrdframe
+from lrdframe.estimators.semiparametric import scaling
 
 
 def test_strong_nonstationarity():
@@ -82,3 +83,28 @@ def test_hurst_of_both_kinds(method):
         with pytest.warns(lrdframe.LrdWarning) as caught:
             y.lrd.hurst(method, kind=other)
         assert any(f"kind='{kind}' was meant" in str(w.message) for w in caught)
+
+
+@pytest.mark.parametrize(("beta", "status"), [(8.0, "ok"), (10.0, "at_bound")])
+def test_nlpe_flags_a_fitted_spectrum_that_rises(with_periodogram, beta, status):
+    # Across this band the log spectrum rises by 0.62 beta - log(100): by 0.4, and by 1.6.
+    y = with_periodogram(1000, lambda angle: np.exp(beta * angle.clip(0, 1)) / angle)
+    r = lrdframe.estimate(y, "nlpe", bandwidth=100, errors="ignore")
+    assert (r["d"], r["noise_ratio"]) == pytest.approx((0.5, beta), rel=1e-4)
+    assert r["status"] == status
+
+
+@pytest.mark.parametrize(("extended", "plain"), [("extlw", "lw"), ("extlpw", "lpw")])
+def test_extended_methods_take_no_differences_below_a_half(with_periodogram, extended, plain):
+    y = with_periodogram(500, lambda angle: angle**1.8)
+    for method in (extended, plain):
+        assert lrdframe.estimate(y, method, bounds=(-1.5, 0.5))["d"] == pytest.approx(-0.9)
+
+
+@pytest.mark.parametrize(
+    "kind", [scaling.DetrendedFluctuation, scaling.RescaledRange], ids=["dfa", "rs"]
+)
+def test_log_statistics_fall_short_by_the_stated_share_of_their_variance(kind):
+    y = np.random.default_rng(14).standard_normal((40_000, 128))
+    logs = kind.log_statistics(y, np.array([16, 23, 32]))
+    assert -logs.mean() == pytest.approx(kind.log_bias * logs.var(axis=0).mean(), rel=0.25)
