@@ -3,8 +3,9 @@
 import numpy as np
 from scipy.special import factorial, zeta
 
-from lrdframe.analyses import kernel_parameters, simulation
+from lrdframe.analyses import simulation
 from lrdframe.estimators.parametric import distance
+from lrdframe.kernels.arfima import theta_rows
 
 # The largest inverse root for which the information is computed, and the number of terms in its
 # sums. The first term left out is then of the order of 0.999^50,000 = exp(-50).
@@ -69,7 +70,11 @@ def distance_covariance(d: float, ar: np.ndarray, ma: np.ndarray, lags: int) -> 
     """n times the covariance of (d, ar, ma) by minimum distance on ``lags`` autocorrelations."""
     points = np.r_[d, ar, ma][None]
     odds_of_a_gap = np.zeros(1)
+
+    def theta(x: np.ndarray) -> np.ndarray:
+        return theta_rows(x[..., 0], x[..., 1:])  # ma follows ar in theta too
+
     covariances = distance.asymptotic_covariance(
-        kernel_parameters.from_arfima, points, len(ar), len(ma), lags, odds_of_a_gap
+        theta, points, len(ar), len(ma), lags, odds_of_a_gap
     )
     return np.asarray(covariances[0])

@@ -17,13 +17,15 @@ import scipy.fft
 from numpy.lib.stride_tricks import sliding_window_view
 
 from lrdframe import checks
-from lrdframe.analyses import kernel_parameters
 from lrdframe.analyses.bands import BAND, band, horizons
 from lrdframe.engine.schema import Fields, Status
 from lrdframe.estimators.base import Detrending
 from lrdframe.estimators.design import Residuals
-from lrdframe.kernels.arfima import moments
+from lrdframe.kernels.arfima import moments, theta_rows
 from lrdframe.kernels.series import regression
+from lrdframe.options._analyses import Autoregression
+from lrdframe.options._declaration import common_defaults
+from lrdframe.options._methods import Level
 
 # Cross-products whose eigenvalues have a smaller ratio than this are singular but for rounding.
 _SINGULAR = 1e-15
@@ -39,7 +41,8 @@ class Sieve(Detrending):
     gap_remedy = "use fit('kalman').irf(), or pass missing='drop', 'interpolate' or 'ffill'"
 
     def __init__(self, h: Any, options: Mapping[str, Any], exog: tuple[str, ...]) -> None:
-        super().__init__("irf", {"lags": None, "cumulative": False, "level": 0.95}, options, exog)
+        defaults = common_defaults(Autoregression) | common_defaults(Level)
+        super().__init__("irf", defaults, options, exog)
         self.axis = horizons(h)
         self.size = len(self.axis)
         self.z = checks.critical_value(self.options["level"])
@@ -129,7 +132,7 @@ def _coefficients(root: np.ndarray, order: np.ndarray) -> tuple[np.ndarray, np.n
 def _responses(ar: np.ndarray, size: int) -> np.ndarray:
     """The first ``size`` coefficients of psi(L) = 1 / (1 - ar_1 L - ...), for each row."""
     count, lags = ar.shape
-    theta = kernel_parameters.from_arfima(np.column_stack([np.zeros(count), ar]))
+    theta = theta_rows(np.zeros(count), ar)
     psi = np.empty((count, size))
     moments.tabulate(theta, lags, 0, True, psi)
     return psi

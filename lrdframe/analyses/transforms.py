@@ -26,22 +26,17 @@ class Transform(Job):
 
 
 class Fractional(Transform):
-    """(1 - L)^d or its inverse, with each series' d in ``block.extra``.
+    """What (1 - L)^d and its inverse share. Each series has its d in ``block.extra``.
 
-    With ``history``, the steps before ``block.boundary`` are levels that are already known, and the
-    rest are the differences to be summed.
+    With ``has_history``, the steps before ``block.boundary`` are past levels.
     """
 
     takes_constant = True
     infinity_advice = f"a value is infinite, or its d is NaN or beyond {MAX_D:g} in size"
     gap_remedy = "pass missing='ffill' or 'drop', or fill the gaps with fit().smooth() first"
 
-    def __init__(
-        self, inverse: bool, window: Any, missing: Any, history: bool, longest: int
-    ) -> None:
-        self.name = "fracint" if inverse else "fracdiff"
-        self.inverse = inverse
-        self.history = history
+    def __init__(self, window: Any, missing: Any, has_history: bool, longest: int) -> None:
+        self.has_history = has_history
         self.steps = longest
         if missing == "interpolate":
             raise ValueError(
@@ -50,46 +45,68 @@ class Fractional(Transform):
         self.missing = checks.choice("missing", missing, (None, "ffill", "drop"))
         self.window = None if window is None else checks.whole("window", window, 1)
         self.minimum = self.window or 1
-        needed = self.minimum - 1
-        if inverse and needed and not history:
-            raise ValueError(
-                f"With window={window}, fracint needs history= with the last {needed} levels."
-            )
 
     def seconds(self, n: int) -> float:
         return n * (2e-8 + 1e-9 * (self.window or 0))
 
     def compute(self, block: Block) -> Fields:
         usable = abs(block.extra[:, 0]) <= MAX_D
-        d = np.where(usable, block.extra[:, 0], 0.0)
-        status = np.where(usable, Status.ok, Status.not_finite)
-        known = self._known_levels(block)
+        fields = self.filter(block, np.where(usable, block.extra[:, 0], 0.0))
+        fields["status"] = np.where(usable, fields.get("status", Status.ok), Status.not_finite)
+        return fields
+
+    def filter(self, block: Block, d: np.ndarray) -> Fields:
+        raise NotImplementedError
+
+
+def _whole_past(y: np.ndarray, d: np.ndarray, inverse: bool) -> None:
+    fractional.difference(y, d, fractional.rule(y.shape[1], _QUADRATURE_STEP), inverse)
+
+
+class Difference(Fractional):
+    """The history is filtered along with the series, and the container leaves it out."""
+
+    name = "fracdiff"
+
+    def filter(self, block: Block, d: np.ndarray) -> Fields:
+        y = block.y
         if self.window is None:
-            return {"values": self._filter_whole_past(block.y, d, known), "status": status}
-
-        fractional.difference_window(block.y, d, self.window, known, self.inverse)
-        if self.inverse:
-            status[known < self.window - 1] = Status.too_short
+            _whole_past(y, d, inverse=False)
         else:
-            block.y[:, : self.window - 1] = np.nan
-        return {"values": block.y, "status": status}
+            fractional.difference_window(y, d, self.window, np.zeros(len(y), np.int64), False)
+            y[:, : self.window - 1] = np.nan
+        return {"values": y}
 
-    def _known_levels(self, block: Block) -> np.ndarray:
-        """How many of each series' first steps are history."""
-        if not self.history:
-            return np.zeros_like(block.boundary)
-        return np.asarray(np.clip(block.boundary, 0, block.y.shape[1]))
 
-    def _filter_whole_past(self, y: np.ndarray, d: np.ndarray, known: np.ndarray) -> np.ndarray:
+class Integral(Fractional):
+    """The steps after the history are differences, which it sums."""
+
+    name = "fracint"
+
+    def __init__(self, window: Any, missing: Any, has_history: bool, longest: int) -> None:
+        super().__init__(window, missing, has_history, longest)
+        needed = self.minimum - 1
+        if needed and not has_history:
+            raise ValueError(
+                f"With window={window}, fracint needs history= with the last {needed} levels."
+            )
+
+    def filter(self, block: Block, d: np.ndarray) -> Fields:
+        y = block.y
         n = y.shape[1]
-        nodes = fractional.rule(n, _QUADRATURE_STEP)
-        if self.history:
+        known = np.clip(block.boundary, 0, n) if self.has_history else np.zeros(len(y), np.int64)
+        if self.window is not None:
+            fractional.difference_window(y, d, self.window, known, True)
+            too_few = known < self.window - 1
+            return {"values": y, "status": np.where(too_few, Status.too_short, Status.ok)}
+
+        if self.has_history:
             # The known levels become differences too, so that the whole row can be summed.
             differences = y.copy()
-            fractional.difference(differences, d, nodes, False)
+            _whole_past(differences, d, inverse=False)
             y = np.where(np.arange(n) < known[:, None], differences, y)
-        fractional.difference(y, d, nodes, self.inverse)
-        return y
+        _whole_past(y, d, inverse=True)
+        return {"values": y}
 
 
 class LogSquared(Transform):

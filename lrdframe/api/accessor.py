@@ -394,8 +394,7 @@ class Accessor(Generic[Data, Table, Curves, Curve]):
         """
         from lrdframe.api import verbs
 
-        verb = verbs.Fractional(d, inverse=False, window=window, missing=missing)
-        return self._apply(verb, {**options, "history": history})
+        return self._apply(verbs.Fracdiff(d, window, missing), {**options, "history": history})
 
     @documents(DataOptions)
     def fracint(
@@ -443,8 +442,7 @@ class Accessor(Generic[Data, Table, Curves, Curve]):
         """
         from lrdframe.api import verbs
 
-        verb = verbs.Fractional(d, inverse=True, window=window, missing=missing)
-        return self._apply(verb, {**options, "history": history})
+        return self._apply(verbs.Fracint(d, window, missing), {**options, "history": history})
 
     @documents(DataOptions)
     def log_squared(

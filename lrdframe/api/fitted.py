@@ -7,7 +7,7 @@ import numpy as np
 
 from lrdframe import checks
 from lrdframe.analyses import predictions
-from lrdframe.analyses.bands import BAND, MAX_HORIZON
+from lrdframe.analyses.bands import MAX_HORIZON
 from lrdframe.containers.base import Container
 from lrdframe.engine.schema import Fields, Job
 from lrdframe.errors import DataError, RangeWarning, warn
@@ -44,15 +44,17 @@ class Fitted:
         return self._run(predictions.Observed(self.model, self.container.longest))
 
     def smooth(self, level: float | None) -> Fields:
-        return self._smooth(BAND, level)
+        z = self.critical_value(level)
+        return self._predict(predictions.Signal(self.model, self.container.longest, z))
 
     def residuals(self) -> Fields:
-        return self._smooth(("resid",), None)
+        return self._predict(predictions.Innovations(self.model, self.container.longest))
 
     def shifts(self, level: float | None) -> Fields:
         if not self.model.shifts:
             raise ValueError(f"{self.model.name} has no level shifts. Fit 'mss-ar'.")
-        return self._smooth((*BAND, "probability"), level)
+        z = self.critical_value(level)
+        return self._predict(predictions.Level(self.model, self.container.longest, z))
 
     def forecast(self, h: int, level: float | None, exog: Any) -> Fields:
         future = self.container.future_exog(exog, checks.whole("h", h, 1, MAX_HORIZON))
@@ -68,10 +70,6 @@ class Fitted:
             fewest = self.model.p + self.model.q + 2  # one more than the parameters fitted
             lags = checks.whole("lags", lags, fewest, checks.MAX_LAGS)
         return self._run(predictions.Diagnostics(self.model, lags))
-
-    def _smooth(self, fields: tuple[str, ...], level: float | None) -> Fields:
-        z = self.critical_value(level)
-        return self._predict(predictions.Smooth(self.model, z, self.container.longest, fields))
 
     def _predict(self, job: Job) -> Fields:
         if not (self.container.lazy or self.container.is_partition):

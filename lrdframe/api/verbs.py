@@ -183,24 +183,18 @@ class Irf(_Curves[Sieve]):
 
 
 @dataclass
-class Fractional(Verb[transforms.Fractional]):
-    """``fracdiff``, or with ``inverse`` ``fracint``."""
-
-    name = "fractional"
+class _Fractional(Verb[transforms.Fractional]):
     container_options = ("history",)
     keeps_shape = True
+    job_class: ClassVar[type[transforms.Fractional]]
     d: Any
-    inverse: bool
     window: Any
     missing: Any
 
     def job(self, container: Container, options: Options) -> transforms.Fractional:
+        checks.accepted(self.name, options, ("window", "missing", "history", *_DATA_OPTIONS))
         has_history = container.boundary is not None
-        job = transforms.Fractional(
-            self.inverse, self.window, self.missing, has_history, container.longest
-        )
-        checks.accepted(job.name, options, ("window", "missing", "history", *_DATA_OPTIONS))
-        return job
+        return self.job_class(self.window, self.missing, has_history, container.longest)
 
     def result(self, container: Container, job: transforms.Fractional) -> Any:
         d = self.d
@@ -210,6 +204,16 @@ class Fractional(Verb[transforms.Fractional]):
             d = checks.number(name, d, -transforms.MAX_D, transforms.MAX_D)
         rows = container.run(job, container.per_series("d", d))
         return container.like_input(job.read(rows, "values"))
+
+
+class Fracdiff(_Fractional):
+    name = "fracdiff"
+    job_class = transforms.Difference
+
+
+class Fracint(_Fractional):
+    name = "fracint"
+    job_class = transforms.Integral
 
 
 @dataclass

@@ -91,3 +91,10 @@ def test_log_squared():
     np.testing.assert_allclose(
         returns.lrd.log_squared(zeros="offset"), np.log(returns**2 + c) - c / (returns**2 + c)
     )
+
+
+@pytest.mark.parametrize("window", [None, 10])
+def test_differences_go_on_from_a_history(window):
+    y = lrdframe.simulate(100, 0.8, seed=0)
+    later = y[60:].lrd.fracdiff(0.4, history=y[:60], window=window)
+    np.testing.assert_allclose(later, y.lrd.fracdiff(0.4, window=window)[60:], atol=1e-12)

@@ -4,8 +4,8 @@ import pytest
 import scipy.stats
 
 import lrdframe
-from lrdframe.analyses import kernel_parameters, simulation
-from lrdframe.kernels.arfima import moments
+from lrdframe.analyses import simulation
+from lrdframe.kernels.arfima import moments, theta_rows
 from tests import dense
 
 
@@ -68,7 +68,8 @@ def test_bad_arguments(call, message):
 
 def test_compiled_autocovariances():
     points = [[d, 1.8, -0.81, 0.3] for d in np.linspace(-0.9, 0.45, 11)]
-    theta = kernel_parameters.from_arfima(np.array(points))
+    rows = np.array(points)
+    theta = theta_rows(rows[:, 0], rows[:, 1:])
     out = np.empty((11, 50))
     moments.tabulate(theta, 2, 1, False, out)
     np.testing.assert_allclose(

@@ -99,11 +99,14 @@ def test_table_of_methods():
     assert table.loc["kalman", ["d_min", "d_max", "gaps"]].tolist() == [-0.5, 1.5, True]
 
 
-def test_every_option_is_visible_to_type_checkers():
-    from lrdframe.analyses.hypotheses import catalogue
-    from lrdframe.estimators import registry
+def test_options_are_declared_for_methods_that_exist():
+    from lrdframe.options import EstimateOptions, TestOptions, _methods
+    from lrdframe.options._declaration import declared
 
-    used = {name for method in registry.METHODS for name in method.options}
-    assert used <= set(lrdframe.options.EstimateOptions.__annotations__)
-    used_by_tests = {name for test in catalogue.TESTS.values() for name in test.defaults}
-    assert used_by_tests <= set(lrdframe.options.TestOptions.__annotations__)
+    table = lrdframe.methods()
+    for group, names in (
+        (EstimateOptions, table.index),
+        (TestOptions, lrdframe.options.TestName.__args__),
+    ):
+        assert {name for option in declared(group).values() for name in option.methods} <= {*names}
+    assert set(_methods.WITH_MODEL) == set(table.index[table["fit"]])

@@ -1,7 +1,7 @@
 """Ohanissian, Russell and Tsay's (2008) test that d survives temporal aggregation."""
 
 import itertools
-from typing import ClassVar, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import scipy.special
@@ -29,7 +29,6 @@ class Aggregation(SpectralTest):
     """
 
     null = "d is the same at every level of temporal aggregation"
-    defaults: ClassVar = {"bandwidth": 0.65, "levels": (1, 2, 4, 8)}
     own_fields = ("d",)
 
     def configure(self) -> None:

@@ -1,7 +1,7 @@
 """What the hypothesis tests share."""
 
 from collections.abc import Mapping
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
@@ -11,20 +11,22 @@ from lrdframe.estimators import registry
 from lrdframe.estimators.base import Detrending
 from lrdframe.estimators.design import Residuals
 from lrdframe.estimators.semiparametric.base import Local
+from lrdframe.options._analyses import Hypothesis
+from lrdframe.options._declaration import common_defaults, own_defaults
 
 
 class Test(Detrending):
     """A subclass checks its options in ``configure``, and gives its fields from ``analyse``."""
 
     null = ""  # the null hypothesis, in words
-    defaults: ClassVar[dict[str, Any]] = {}
     own_fields: tuple[str, ...] = ()  # those besides the statistic and the p-value
     gap_remedy = (
         "use the tests 'memory' or 'shifts', or pass missing='drop', 'interpolate' or 'ffill'"
     )
 
     def __init__(self, name: str, options: Mapping[str, Any], exog: tuple[str, ...]) -> None:
-        super().__init__(name, self.defaults | {"adjust": None}, options, exog)
+        defaults = own_defaults(Hypothesis, name) | common_defaults(Hypothesis)
+        super().__init__(name, defaults, options, exog)
         self.adjust = checks.choice("adjust", self.options["adjust"], (None, "fdr"))
         self.configure()
         self.fields = ("statistic", "pvalue", *self.own_fields, "nobs", "n_missing", "status")

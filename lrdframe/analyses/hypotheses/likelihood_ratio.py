@@ -1,7 +1,7 @@
 """Likelihood-ratio tests: for a value of d, and for level shifts."""
 
 import zlib
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 import scipy.special
@@ -63,7 +63,6 @@ class LikelihoodRatio(Test):
 class Memory(LikelihoodRatio):
     """A free d against a fixed one. The ratio is chi-squared with one degree of freedom."""
 
-    defaults: ClassVar = {"null": 0.0, "order": (0, 0), "noise": False, "shifts": False}
     own_fields = ("d",)
 
     def configure(self) -> None:
@@ -98,7 +97,6 @@ class Shifts(LikelihoodRatio):
     """
 
     null = "the series is ARFIMA without level shifts"
-    defaults: ClassVar = {"order": (0, 0), "noise": False, "lags": 20, "reps": 199, "seed": 0}
     own_fields = ("d", "shift_prob", "shift_var", "reps")
 
     def configure(self) -> None:
@@ -163,6 +161,4 @@ class Shifts(LikelihoodRatio):
         noise_ratio = parameters.get("noise_var", 0.0) / parameters["sigma2"]
         y += np.sqrt(noise_ratio) * normal(y.shape)
         y[:, np.isnan(one.y[0])] = np.nan
-        replicates = Residuals(y, np.repeat(one.nobs, count), one.x, self.design)
-        replicates.boundary = np.repeat(one.boundary, count)
-        return replicates
+        return Residuals(y, np.repeat(one.nobs, count), one.x, self.design)

@@ -1,7 +1,6 @@
 """Lo's (1991) test of short memory: the modified rescaled range."""
 
 import math
-from typing import ClassVar
 
 import numpy as np
 
@@ -23,7 +22,6 @@ class Lo(Test):
     """The range of the partial sums over sqrt(n) times a Bartlett long-run deviation, two-sided."""
 
     null = "the series has short memory"
-    defaults: ClassVar = {"lags": None}
     own_fields = ("lags",)
 
     def configure(self) -> None:

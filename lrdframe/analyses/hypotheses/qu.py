@@ -4,7 +4,7 @@ import functools
 import json
 import math
 from importlib import resources
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
@@ -30,7 +30,6 @@ class Qu(SpectralTest):
     """
 
     null = "the series is stationary long (or short) memory, without level shifts or a smooth trend"
-    defaults: ClassVar = {"bandwidth": 0.7, "trim": 0.02}
     own_fields = ("d", "bandwidth")
 
     def configure(self) -> None:

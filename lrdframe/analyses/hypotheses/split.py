@@ -1,7 +1,6 @@
 """Shimotsu's (2006) test that d is the same in consecutive subsamples."""
 
 import math
-from typing import ClassVar
 
 import numpy as np
 import scipy.special
@@ -28,7 +27,6 @@ class Split(SpectralTest):
     """A Wald test on the local Whittle estimates of blocks, which share the bandwidth equally."""
 
     null = "d is the same in every subsample"
-    defaults: ClassVar = {"bandwidth": 0.7, "blocks": 2}
     own_fields = ("d", "bandwidth")
 
     def configure(self) -> None:

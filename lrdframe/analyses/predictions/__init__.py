@@ -6,6 +6,22 @@ and the regression by GLS under that model.
 
 from lrdframe.analyses.predictions.diagnostics import Diagnostics
 from lrdframe.analyses.predictions.responses import Responses
-from lrdframe.analyses.predictions.smoothing import PREDICTABLE, Forecast, Observed, Smooth
+from lrdframe.analyses.predictions.smoothing import (
+    PREDICTABLE,
+    Forecast,
+    Innovations,
+    Level,
+    Observed,
+    Signal,
+)
 
-__all__ = ["PREDICTABLE", "Diagnostics", "Forecast", "Observed", "Responses", "Smooth"]
+__all__ = [
+    "PREDICTABLE",
+    "Diagnostics",
+    "Forecast",
+    "Innovations",
+    "Level",
+    "Observed",
+    "Responses",
+    "Signal",
+]

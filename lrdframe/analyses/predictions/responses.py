@@ -2,13 +2,12 @@
 
 import numpy as np
 
-from lrdframe.analyses import kernel_parameters
 from lrdframe.analyses.bands import BAND, band, horizons
 from lrdframe.analyses.predictions.base import OnModel
 from lrdframe.engine.schema import Block, Fields
 from lrdframe.estimators.parametric import delta_method
 from lrdframe.estimators.parametric.base import Parametric
-from lrdframe.kernels.arfima import moments
+from lrdframe.kernels.arfima import moments, theta_rows
 
 
 class Responses(OnModel):
@@ -47,7 +46,8 @@ class Responses(OnModel):
 
     def _responses(self, points: np.ndarray) -> np.ndarray:
         """The responses on the last axis, for (d, ar, ma) on the last axis of ``points``."""
-        theta = kernel_parameters.from_arfima(points.reshape(-1, points.shape[-1]))
+        rows = points.reshape(-1, points.shape[-1])
+        theta = theta_rows(rows[:, 0], rows[:, 1:])  # ma follows ar in theta too
         psi = np.empty((len(theta), self.size))
         moments.tabulate(theta, self.model.p, self.model.q, True, psi)
         if self.cumulative:

@@ -9,7 +9,6 @@ from lrdframe.analyses.bands import BAND, band
 from lrdframe.analyses.predictions.base import OnModel
 from lrdframe.engine.schema import Block, Fields
 from lrdframe.estimators.design import Residuals
-from lrdframe.estimators.parametric import space
 from lrdframe.estimators.parametric.base import Parametric
 from lrdframe.kernels.statespace import smoother
 from lrdframe.kernels.statespace.smoother import MEAN, RESIDUAL, SHIFT, VARIANCE
@@ -88,7 +87,7 @@ class Smoother:
         regressors = np.nan_to_num(self.basis[:, int(model.design.constant) :])
         standardised = series.y / scaled_sigma[:, None]
         data = np.concatenate([regressors, standardised[:, None]], axis=1)
-        theta = space.theta_from(self.values, model.p, model.q, series.scale)
+        theta = model.widest().encode(self.values, series.scale)
         centred = not model.design.constant
         out = np.zeros((*series.y.shape, _SMOOTHER_OUTPUTS))
         smoother.smooth(
@@ -118,34 +117,49 @@ def _join_in_time(past: np.ndarray, future: np.ndarray) -> np.ndarray:
     return np.concatenate(parts, axis=2)
 
 
-class Observed(OnModel):
+class _AlongTime(OnModel):
+    """A job whose fields have a value at each step of the data."""
+
+    def __init__(self, model: Parametric, longest: int, z: float = 0.0) -> None:
+        super().__init__(model, z)
+        self.curves = self.fields
+        self.steps = longest
+
+
+class Observed(_AlongTime):
     """The data themselves, laid out as the other curves are."""
 
     fields = ("observed",)
-    curves = fields
-
-    def __init__(self, model: Parametric, longest: int) -> None:
-        super().__init__(model)
-        self.steps = longest
 
     def compute(self, block: Block) -> Fields:
         return {"observed": block.y}
 
 
-class Smooth(OnModel):
-    """The signal and the residuals or, where ``fields`` has the shift probability, the level."""
-
-    def __init__(self, model: Parametric, z: float, longest: int, fields: tuple[str, ...]) -> None:
-        super().__init__(model, z)
-        self.fields = fields
-        self.curves = fields
-        self.steps = longest
+class Signal(_AlongTime):
+    fields = BAND
 
     def compute(self, block: Block) -> Fields:
-        prepared = Smoother(self, block)
-        smoothed = prepared.level() if "probability" in self.fields else prepared.signal()
-        others = {"resid": smoothed.resid, "probability": smoothed.probability}
-        return band(smoothed.mean, smoothed.se, self.z) | others
+        signal = Smoother(self, block).signal()
+        return band(signal.mean, signal.se, self.z)
+
+
+class Innovations(_AlongTime):
+    """The standardised one-step errors."""
+
+    fields = ("resid",)
+
+    def compute(self, block: Block) -> Fields:
+        return {"resid": Smoother(self, block).signal().resid}
+
+
+class Level(_AlongTime):
+    """The shifting level, and the probability of a shift."""
+
+    fields = (*BAND, "probability")
+
+    def compute(self, block: Block) -> Fields:
+        level = Smoother(self, block).level()
+        return band(level.mean, level.se, self.z) | {"probability": level.probability}
 
 
 class Forecast(OnModel):
