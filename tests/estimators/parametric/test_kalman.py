@@ -1,3 +1,5 @@
+"""The exact likelihood and its regression, against dense Gaussian algebra."""
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -57,7 +59,8 @@ def test_estimate_and_its_standard_error(d, n, gaps):
 @pytest.mark.parametrize("d", [-0.4, 0.35, 1.2])
 @pytest.mark.parametrize(("ar", "ma"), MODELS)
 def test_likelihood_with_arma_noise_and_regressors(ar, ma, d, noise, gaps):
-    n, t = 400, np.arange(1.0, 401)
+    n = 400
+    t = np.arange(1.0, n + 1)
     z = np.random.default_rng(3).standard_normal(n)
     y = with_gaps(lrdframe.simulate(n, d, ar, ma, noise_var=noise, seed=4) + 0.01 * t + z, gaps)
     x = np.column_stack([t**0, t, np.cos(t * 2 * np.pi / 7.5), np.sin(t * 2 * np.pi / 7.5), z])
@@ -76,7 +79,10 @@ def test_likelihood_with_arma_noise_and_regressors(ar, ma, d, noise, gaps):
         **held,
     )
     assert ours["loglik"] == pytest.approx(loglik, abs=2e-3)
-    for name, at in {"trend": 1, "z": 4, **({"const": 0} if d < 0.5 else {})}.items():
+    places = {"trend": 1, "z": 4}
+    if d < 0.5:
+        places["const"] = 0
+    for name, at in places.items():
         assert ours[name] == pytest.approx(beta[at], abs=1e-3 * np.sqrt(cov[at, at]))
         assert ours[f"se_{name}"] == pytest.approx(np.sqrt(cov[at, at]), rel=1e-3)
 
@@ -85,7 +91,8 @@ def test_likelihood_with_arma_noise_and_regressors(ar, ma, d, noise, gaps):
 @pytest.mark.parametrize("trend", ["n", "c", "ctt"])
 @pytest.mark.parametrize("d", [-0.45, 0.45])
 def test_ordinary_likelihood_and_known_mean(d, trend, likelihood):
-    t, z = np.arange(1.0, 501), np.random.default_rng(5).standard_normal(500)
+    t = np.arange(1.0, 501)
+    z = np.random.default_rng(5).standard_normal(500)
     y = with_gaps(lrdframe.simulate(500, d, [0.5], [0.3], seed=6), "scattered")
     x = np.column_stack([t**k for k in range(len(trend.strip("n")))] + [z])
     expected = dense.likelihood(
@@ -109,7 +116,8 @@ def test_arma_and_noise_estimates_maximise_the_dense_likelihood():
         )
         return concentrated - (y.count() - 1) / 2 * (np.log(v[2] / best) + best / v[2] - 1)
 
-    point, step = fit.params[names].to_numpy(), 1e-3 * np.eye(4)
+    point = fit.params[names].to_numpy()
+    step = 1e-3 * np.eye(4)
     gradient = np.array([loglik(point + s) - loglik(point - s) for s in step]) / 2e-3
     hessian = [
         [sum(i * j * loglik(point + i * a + j * b) for i in (1, -1) for j in (1, -1)) for a in step]
@@ -143,9 +151,8 @@ def test_accuracy_and_coverage_with_gaps():
 
 
 def test_mass_beats_height_among_maxima():
-    fit = lrdframe.simulate(500, 0.4, columns=500, seed=0).lrd.fit(
-        "kalman", order=(0, 1), errors="ignore"
-    )
+    panel = lrdframe.simulate(500, 0.4, columns=500, seed=0)
+    fit = panel.lrd.fit("kalman", order=(0, 1), errors="ignore")
     assert rmse(fit.params["d"], 0.4) <= 0.10
     highest = fit.modes.sort_values("loglik").groupby(level=0)["d"].last()
     assert rmse(highest, 0.4) > 0.10
@@ -187,9 +194,8 @@ def test_rounding_stays_out_of_the_standard_error_of_a_long_series():
     ],
 )
 def test_memory_out_of_range_is_never_ok(method, d, options):
-    r = lrdframe.simulate(300, d, columns=20, seed=9).lrd.estimate(
-        method, errors="ignore", **options
-    )
+    panel = lrdframe.simulate(300, d, columns=20, seed=9)
+    r = panel.lrd.estimate(method, errors="ignore", **options)
     assert (r["status"] == "at_bound").all()
 
 
@@ -203,6 +209,5 @@ def test_order_is_chosen_for_each_series():
     assert r[["p", "q"]].to_numpy().tolist() == [[0, 0], [2, 0], [0, 1]]
     assert r.loc["white", "ar1"] == 0
     assert np.isnan(r.loc["white", "se_ar1"])
-    assert r.loc["ar2", "bic"] == pytest.approx(
-        panel["ar2"].lrd.estimate("kalman", order=(2, 0))["bic"]
-    )
+    alone = panel["ar2"].lrd.estimate("kalman", order=(2, 0))
+    assert r.loc["ar2", "bic"] == pytest.approx(alone["bic"])
