@@ -63,3 +63,12 @@ def test_minimum_distance_errors_allow_for_gaps(method, d):
     panel = lrdframe.simulate(500, d, missing=0.2, columns=1000, seed=13)
     r = panel.lrd.estimate(method, errors="ignore")
     assert 0.91 <= ((r["ci_low"] < d) & (d < r["ci_high"])).mean() <= 0.98
+
+
+def test_minimum_distance_errors_when_half_the_values_are_missing():
+    # Three pairs in four are lost, which doubles the error of white noise's autocorrelations.
+    whole = lrdframe.simulate(4000, 0.0, columns=400, seed=15)
+    half = whole.mask(np.random.default_rng(16).random(whole.shape) < 0.5)
+    complete, gappy = (panel.lrd.estimate("mde") for panel in (whole, half))
+    assert gappy["se"].median() == pytest.approx(2 * complete["se"].median(), rel=0.03)
+    assert gappy["se"].median() == pytest.approx(gappy["d"].std(), rel=3 / np.sqrt(2 * 400))
