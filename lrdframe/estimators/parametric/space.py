@@ -18,11 +18,8 @@ from lrdframe.estimators.parametric.terms import (
     Polynomial,
     Term,
     VarianceBreak,
-    from_partials,
 )
 from lrdframe.kernels.arfima import ARMA, Plan, blank_theta
-
-_from_partials = from_partials  # the name by which the tests of the default estimator import it
 
 
 def arma(p: int, q: int) -> tuple[Polynomial, Polynomial]:
