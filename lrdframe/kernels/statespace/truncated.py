@@ -73,8 +73,7 @@ def autoregressive_form(theta: LaneArray, plan: Plan, autocovariances: Floats) -
             cov[i * width] += c[lag] * autocovariances[1 + lag - i] * per_sigma2
     for i in range(m - 1, 0, -1):
         for j in range(1, i + 1):
-            with_j = cov[(j + 1) * width] + c[j] * cov[0]
-            crossed = c[i] * with_j + c[j] * cov[(i + 1) * width]
+            crossed = c[i] * (cov[(j + 1) * width] + c[j] * cov[0]) + c[j] * cov[(i + 1) * width]
             cov[i * width + j] = cov[(i + 1) * width + j + 1] + crossed
     return Form(c, h, cov)
 
