@@ -10,7 +10,7 @@ import functools
 import numpy as np
 
 from lrdframe.kernels.arfima import ARMA, CONCENTRATED
-from lrdframe.kernels.jit import Floats, helper
+from lrdframe.kernels.jit import Floats, helper, inlined
 from lrdframe.kernels.sampling import importance, surrogate
 from lrdframe.kernels.sampling.candidates import (
     AR_ORDER,
@@ -76,7 +76,8 @@ def _first_proposal(candidates: Candidates, model: int) -> Proposal:
     return Proposal(centre, root)
 
 
-@helper
+# Inlined, because each level of calls above the exact filter makes LLVM optimise it again.
+@inlined
 def sample_model(
     sample: Sample,
     bands: Bands,

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lrdframe.kernels.arfima import ARMA, CONCENTRATED, from_partials, gaussian
-from lrdframe.kernels.jit import Floats, Ints, helper, leaf
+from lrdframe.kernels.jit import Floats, Ints, helper, inlined, leaf
 from lrdframe.kernels.optimise import clip, solve
 from lrdframe.kernels.series.regression import dot
 from lrdframe.kernels.simd import lanes
@@ -217,7 +217,8 @@ def _correct(power: Floats, slopes: Floats, step: Floats) -> None:
         power[b] *= math.exp(clip(change, -_LARGEST_CHANGE, _LARGEST_CHANGE))
 
 
-@helper
+# Inlined, because each level of calls above the exact filter makes LLVM optimise it again.
+@inlined
 def calibrate(sample: Sample, bands: Bands, power: Floats, low: float, high: float) -> Bands:
     """Adjust ``power`` in place until both likelihoods peak at the same ARFIMA(_ORDER, d, 0).
 
