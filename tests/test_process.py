@@ -14,7 +14,7 @@ import lrdframe
 
 ESTIMATE = """
 import lrdframe
-from lrdframe.kernels import local_whittle
+from lrdframe.kernels.spectral import local_whittle
 d = lrdframe.datasets.load("nile_flow").lrd.estimate("lw")["d"]
 print(round(d, 3), sum(local_whittle.plain.stats.cache_hits.values()))
 """

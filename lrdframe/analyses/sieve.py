@@ -134,7 +134,7 @@ def _responses(ar: np.ndarray, size: int) -> np.ndarray:
     count, lags = ar.shape
     theta = theta_rows(np.zeros(count), ar)
     psi = np.empty((count, size))
-    moments.tabulate(theta, lags, 0, True, psi)
+    moments.tabulate_responses(theta, lags, 0, psi)
     return psi
 
 

@@ -18,12 +18,12 @@ from lrdframe.estimators.parametric import (
 from lrdframe.estimators.parametric.base import Parametric
 from lrdframe.estimators.semiparametric import (
     exact_local,
-    local,
     log_periodogram,
     perturbed,
     polynomial,
     scaling,
 )
+from lrdframe.estimators.semiparametric.whittle import LocalWhittle
 
 METHODS = (
     Method(
@@ -46,7 +46,7 @@ METHODS = (
     ),
     Method(
         "lw",
-        local.LocalWhittle,
+        LocalWhittle,
         what="local Whittle",
         source="Robinson (1995)",
         bounds=(-1.0, 2.2),
@@ -222,7 +222,7 @@ METHODS = (
     ),
     Method(
         "mdeff",
-        distance.MinimumDistance,
+        distance.Filtered,
         what="minimum distance after a fractional filter",
         source="Zevallos and Palma (2013)",
         bounds=(-0.5, 0.75),

@@ -12,6 +12,7 @@ from typing import Any, TypeAlias, TypeVar, cast
 
 import numba
 from numba.core.types import unliteral
+from numba.extending import intrinsic
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -105,3 +106,20 @@ def inlined(function: Function) -> Function:
 def leaf(function: Function) -> Function:
     """Compile a helper that neither allocates nor returns arrays, without reference counting."""
     return _inner(function, _nrt=False)
+
+
+@intrinsic
+def compile_compactly(typing: Any) -> Any:
+    """Have LLVM neither unroll the loops of the calling function nor paste it into its callers.
+
+    numba optimises a function again with every caller above it, at a cost that grows with its size,
+    and unrolling makes short loops many times larger. That is wasted on code that runs once for
+    each pass over a series. Call this first in such a function; it does nothing at run time.
+    """
+
+    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        builder.function.attributes.add("optsize")
+        builder.function.attributes.add("noinline")
+        return context.get_dummy_value()
+
+    return numba.types.none(), lower

@@ -71,7 +71,7 @@ def test_compiled_autocovariances():
     rows = np.array(points)
     theta = theta_rows(rows[:, 0], rows[:, 1:])
     out = np.empty((11, 50))
-    moments.tabulate(theta, 2, 1, False, out)
+    moments.tabulate_autocovariances(theta, 2, 1, out)
     np.testing.assert_allclose(
         out, [lrdframe.acvf(d, 49, [1.8, -0.81], [0.3]) for d in theta[:, 0]], rtol=1e-7
     )

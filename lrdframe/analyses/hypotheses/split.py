@@ -9,7 +9,7 @@ from lrdframe import checks
 from lrdframe.analyses.hypotheses.base import SpectralTest, too_short
 from lrdframe.engine.schema import Fields, Status
 from lrdframe.estimators.design import Residuals
-from lrdframe.estimators.semiparametric import local, spectrum
+from lrdframe.estimators.semiparametric import spectrum, whittle
 from lrdframe.estimators.semiparametric.base import whittle_variance
 
 _MAX_BLOCKS = 1000
@@ -42,7 +42,7 @@ class Split(SpectralTest):
 
         pieces = series.y[:, : n * self.blocks].reshape(-1, n)
         power = spectrum.ordinates(pieces, m)
-        minima = local.minimise(power, np.full(len(pieces), m), 0, *_BOUNDS)
+        minima = whittle.minimise(power, np.full(len(pieces), m), 0, *_BOUNDS)
         d = minima[:, 0].reshape(len(series), self.blocks)
         varies = power.sum(axis=1).reshape(d.shape) > _NO_POWER
 

@@ -49,7 +49,7 @@ class Responses(OnModel):
         rows = points.reshape(-1, points.shape[-1])
         theta = theta_rows(rows[:, 0], rows[:, 1:])  # ma follows ar in theta too
         psi = np.empty((len(theta), self.size))
-        moments.tabulate(theta, self.model.p, self.model.q, True, psi)
+        moments.tabulate_responses(theta, self.model.p, self.model.q, psi)
         if self.cumulative:
             psi = np.cumsum(psi, axis=1)
         return psi.reshape(*points.shape[:-1], self.size)

@@ -15,7 +15,6 @@ from lrdframe.kernels.statespace.smoother import MEAN, RESIDUAL, SHIFT, VARIANCE
 
 # The range of d that the exact state space model covers.
 PREDICTABLE = (-0.5, 1.499)
-_SMOOTHER_OUTPUTS = len((MEAN, VARIANCE, RESIDUAL, SHIFT))
 
 
 class Smoothed(NamedTuple):
@@ -89,7 +88,7 @@ class Smoother:
         data = np.concatenate([regressors, standardised[:, None]], axis=1)
         theta = model.widest().encode(self.values, series.scale)
         centred = not model.design.constant
-        out = np.zeros((*series.y.shape, _SMOOTHER_OUTPUTS))
+        out = np.zeros((*series.y.shape, smoother.OUTPUTS))
         smoother.smooth(
             data,
             self.observed_steps,

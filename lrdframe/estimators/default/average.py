@@ -9,7 +9,7 @@ from lrdframe.engine.schema import Fields, Status
 from lrdframe.estimators import pilot_spectrum
 from lrdframe.estimators.base import Estimator
 from lrdframe.estimators.design import Residuals
-from lrdframe.estimators.parametric import exact
+from lrdframe.estimators.parametric import gls
 from lrdframe.kernels.sampling import averaging, candidates, posterior
 from lrdframe.kernels.sampling.averaging import AR_SUM, LOG_SIGMA2, LOG_WEIGHT, MA_SUM, MODEL, D
 from lrdframe.kernels.simd.lanes import WIDTH
@@ -100,7 +100,7 @@ class Average(Estimator):
         bands, power = pilot_spectrum.banded(series)
         high = min(self.high, self.limits[1] - _LIMIT_MARGIN)
         draws = np.empty((len(series), _DRAWS, averaging.COLUMNS))
-        sums = np.empty((len(series), _DRAWS // WIDTH, exact.sums_size(series)))
+        sums = np.empty((len(series), _DRAWS // WIDTH, gls.sums_size(series)))
         effective = np.empty(len(series))
         averaging.average(
             series.y,
@@ -158,7 +158,7 @@ class Average(Estimator):
         if not self.terms:
             return {}
         sigma2 = np.exp(draws[..., LOG_SIGMA2])
-        coefficients, cov = exact.generalised(series, sums, sigma2, draws[..., D])
+        coefficients, cov = gls.generalised(series, sums, sigma2, draws[..., D])
 
         # A draw without weight may have NaN for its coefficients, so it is masked.
         weights = _weights(draws)[..., None]

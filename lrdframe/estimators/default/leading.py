@@ -6,7 +6,6 @@ from lrdframe.engine.schema import Fields
 from lrdframe.estimators.default.average import Average
 from lrdframe.estimators.design import Residuals
 from lrdframe.estimators.parametric.exact import Exact
-from lrdframe.kernels.sampling.averaging import MODELS
 
 _EVALUATIONS = 20  # roughly, for the exact fit of the leading model
 
@@ -21,7 +20,7 @@ class Leading(Exact):
         self.average = Average(self.method, shared, self.design.exog)
         self.use_likelihood("restricted")
         # The result has room for every parameter that some candidate has.
-        p, q, noise = MODELS.max(axis=0).tolist()
+        p, q, noise = self.average.models.max(axis=0).tolist()
         self.specify(order=(p, q), max_order=None, noise=bool(noise), fixed=None)
 
     def seconds(self, n: int) -> float:

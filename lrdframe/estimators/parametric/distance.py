@@ -15,7 +15,7 @@ from lrdframe.estimators.parametric.starts import starting_values
 from lrdframe.estimators.parametric.terms import Parameter
 from lrdframe.kernels.arfima import MEMORY, Plan, moments
 from lrdframe.kernels.series import fractional
-from lrdframe.kernels.timedomain import distance
+from lrdframe.kernels.timedomain import distance, spline
 
 # Bartlett's matrix V is infinite once the filtered series has d = 1/4, so a search stops short.
 _MEMORY_LIMIT = 0.25
@@ -29,7 +29,7 @@ def _autocorrelations(theta: np.ndarray, p: int, q: int, lags: int) -> np.ndarra
     """... x lags 0 .. lags, for theta along the last axis."""
     rows = np.ascontiguousarray(theta.reshape(-1, theta.shape[-1]))
     gamma = np.empty((len(rows), lags + 1))
-    moments.tabulate(rows, p, q, False, gamma)
+    moments.tabulate_autocovariances(rows, p, q, gamma)
     return np.reshape(gamma / gamma[:, :1], (*theta.shape[:-1], lags + 1))
 
 
@@ -80,16 +80,12 @@ def asymptotic_covariance(
 
 
 class MinimumDistance(Parametric):
-    """Matches the first autocorrelations of (1 - L)^d0 y. Without the option d0, it is zero."""
+    """Matches the first autocorrelations of (1 - L)^d0 y, here with d0 = 0."""
 
     has_likelihood = False
+    d0 = 0.0
 
     def configure(self) -> None:
-        self.d0 = 0.0
-        if "d0" in self.options:  # The filter moves the range of d with it.
-            self.d0 = checks.number("d0", self.options["d0"], 0, 1)
-            self.limits = (self.d0 - 1, self.d0 + _MEMORY_LIMIT)
-            self.low, self.high = self.limits
         super().configure()
         self.lags = checks.whole("lags", self.options["lags"], self.p + self.q + 1, checks.MAX_LAGS)
         self.minimum += self.lags
@@ -120,7 +116,7 @@ class MinimumDistance(Parametric):
         if not self.d0:
             return x
         if series.gaps:
-            distance.spline_fill(x)
+            spline.spline_fill(x)
         nodes = fractional.rule(series.n, _QUADRATURE_STEP)
         fractional.difference(x, np.full(len(x), self.d0), nodes, False)
         if series.gaps:
@@ -157,3 +153,13 @@ class MinimumDistance(Parametric):
     def scale_slope(self, maxima: Maxima) -> np.ndarray:
         """sigma2 is the sample variance over gamma(0), and the errors of the two largely cancel."""
         return np.zeros((len(maxima.x), len(maxima.plan.free)))
+
+
+class Filtered(MinimumDistance):
+    """The same after a fractional filter, which moves the range of d with it."""
+
+    def configure(self) -> None:
+        self.d0 = checks.number("d0", self.options["d0"], 0, 1)
+        self.limits = (self.d0 - 1, self.d0 + _MEMORY_LIMIT)
+        self.low, self.high = self.limits
+        super().configure()

@@ -8,6 +8,7 @@ The arrays here start with series x draw, where a draw is one value of the model
 import numpy as np
 
 from lrdframe.estimators.design import Residuals
+from lrdframe.kernels.statespace.kalman import LOG_MEAN_VARIANCE, MEANS
 
 # Under strong memory the whitened regressors differ in size by many orders, and none may be cut.
 _PINV_CUTOFF = 1e-40
@@ -16,7 +17,7 @@ _PINV_CUTOFF = 1e-40
 def sums_size(series: Residuals) -> int:
     """The length of the sums: one number for the mean's variance, the means, and the products."""
     columns = series.design.size - series.design.constant + 1
-    return 1 + columns + columns**2
+    return MEANS + columns + columns**2
 
 
 def _slopes(products: np.ndarray, dropped: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -70,14 +71,14 @@ def generalised(
     """The named coefficients and their covariance. The constant is NaN for d >= 0.5."""
     constant = series.design.constant
     columns = series.design.size - constant + 1
-    means = sums[..., 1 : 1 + columns]
-    products = sums[..., 1 + columns :].reshape(*sums.shape[:2], columns, columns)
+    means = sums[..., MEANS : MEANS + columns]
+    products = sums[..., MEANS + columns :].reshape(*sums.shape[:2], columns, columns)
     correction, cov = _slopes(products, series.dropped[:, int(constant) :])
 
     has_mean = d < 0.5
     if constant:
         # The filter took out the pole of this variance, to leave a smooth function of d.
-        variance = np.exp(sums[..., 0]) / (0.5 - d)
+        variance = np.exp(sums[..., LOG_MEAN_VARIANCE]) / (0.5 - d)
         correction, cov = _with_constant(correction, cov, means, variance, series.nobs)
         cov[~has_mean, 0, 0] = 0.0  # so that it cannot spoil the other terms
     coefficients, cov = _named(series, correction, cov)

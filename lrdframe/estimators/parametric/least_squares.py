@@ -17,7 +17,7 @@ def _quadratic_forms(weights: np.ndarray, theta: np.ndarray, space: Space) -> np
     """w_a' Gamma w_b, as the sum over lags of gamma(h) times the weights' cross-products."""
     k, n = weights.shape[1:]
     gamma = np.empty((len(theta), n))
-    moments.tabulate(theta, space.p, space.q, False, gamma)
+    moments.tabulate_autocovariances(theta, space.p, space.q, gamma)
     gamma[:, 1:] *= 2  # for the lags h and -h
     size = scipy.fft.next_fast_len(2 * n, real=True)
     transform = scipy.fft.rfft(weights, size)

@@ -11,13 +11,9 @@ import numpy as np
 from lrdframe.estimators.parametric.terms import (
     Fixed,
     InnovationVariance,
-    LevelShifts,
-    Memory,
     Named,
-    Noise,
     Polynomial,
     Term,
-    VarianceBreak,
 )
 from lrdframe.kernels.arfima import ARMA, Plan, blank_theta
 
@@ -144,10 +140,3 @@ class Space:
         for term in self.terms:
             term.encode(values, scale, theta)
         return theta
-
-
-def theta_from(values: Named, p: int, q: int, scale: np.ndarray) -> np.ndarray:
-    """``Space.encode`` for the ARFIMA(p, d, q) with the extra terms that ``values`` names."""
-    known = (VarianceBreak(), Noise(), LevelShifts())
-    extras = [term for term in known if term.parameters[0].name in values]
-    return Space(Memory(), arma(p, q), InnovationVariance(), extras, {}).encode(values, scale)

@@ -8,8 +8,8 @@ from lrdframe.estimators.design import Residuals
 from lrdframe.estimators.parametric.conditional import Conditional
 from lrdframe.estimators.parametric.maxima import Maxima, finite_or_zero
 from lrdframe.estimators.parametric.space import Space
-from lrdframe.estimators.semiparametric import local
 from lrdframe.estimators.semiparametric.base import Local
+from lrdframe.estimators.semiparametric.whittle import minimise
 from lrdframe.kernels.arfima import Plan
 
 
@@ -22,7 +22,7 @@ class _FirstStep(Local):
 
     def solve(self, series: Residuals, m: np.ndarray) -> Fields:
         power = series.power(int(m.max()))
-        return {"d": local.minimise(power, m, 0, self.low, self.high)[:, 0]}
+        return {"d": minimise(power, m, 0, self.low, self.high)[:, 0]}
 
 
 class LocalThenArma(Conditional):

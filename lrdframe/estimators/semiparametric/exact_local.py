@@ -9,7 +9,7 @@ from lrdframe import checks
 from lrdframe.engine.schema import Fields, Status
 from lrdframe.estimators.design import Residuals
 from lrdframe.estimators.semiparametric.base import Local
-from lrdframe.estimators.semiparametric.local import hurvich_chen
+from lrdframe.estimators.semiparametric.whittle import hurvich_chen
 from lrdframe.kernels import optimise
 from lrdframe.kernels.series import fractional
 from lrdframe.kernels.spectral import exact_whittle

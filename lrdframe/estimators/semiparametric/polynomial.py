@@ -8,8 +8,8 @@ from lrdframe import checks
 from lrdframe.engine.schema import Fields
 from lrdframe.estimators.design import Residuals
 from lrdframe.estimators.semiparametric.base import Local
-from lrdframe.estimators.semiparametric.local import minimise
 from lrdframe.estimators.semiparametric.spectrum import ordinates
+from lrdframe.estimators.semiparametric.whittle import minimise
 
 _MAX_DEGREE = 4
 

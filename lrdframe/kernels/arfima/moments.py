@@ -108,9 +108,3 @@ def tabulate_responses(theta: Floats, p: int, q: int, out: Floats) -> None:
     """Fill ``out`` (series x lag) with the coefficients of theta(L) (1 - L)^-d / phi(L)."""
     for first in range(0, len(theta), WIDTH):
         _store_rows(weights(spread(theta, first), p, q, out.shape[1], False), first, out)
-
-
-def tabulate(theta: Floats, p: int, q: int, responses: bool, out: Floats) -> None:
-    """The impulse responses, or else the autocovariances, for each row of parameters."""
-    fill = tabulate_responses if responses else tabulate_autocovariances
-    fill(theta, p, q, out)

@@ -17,7 +17,6 @@ import numpy as np
 from lrdframe.kernels.arfima import ARMA, CONCENTRATED
 from lrdframe.kernels.jit import Floats, Ints, inlined, kernel, leaf
 from lrdframe.kernels.sampling import importance, resampling, surrogate
-from lrdframe.kernels.sampling.candidates import MODELS as MODELS
 from lrdframe.kernels.sampling.candidates import Candidates, to_parameters
 from lrdframe.kernels.sampling.posterior import EXACT_ATTEMPT, FINAL_DRAWS, sample_model
 from lrdframe.kernels.simd import lanes

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lrdframe.kernels.arfima import ARMA, NOISE, from_partials
+from lrdframe.kernels.arfima import ARMA, MEMORY, NOISE, from_partials
 from lrdframe.kernels.jit import Floats, Ints, leaf
 from lrdframe.kernels.simd import lanes
 from lrdframe.kernels.simd.lanes import LaneArray, Lanes
@@ -101,7 +101,7 @@ def to_parameters(
         theta[i] = lanes.splat(0.0)
 
     d = lanes.load(points[0], at)
-    theta[0] = lanes.if_less(d, low, low, lanes.if_less(d, high, d, high))
+    theta[MEMORY] = lanes.if_less(d, low, low, lanes.if_less(d, high, d, high))
     log_prior = lanes.if_less(d, high, 0.0, _OUT_OF_BOUNDS)
     log_prior = lanes.if_less(low, d, log_prior, _OUT_OF_BOUNDS)
 

@@ -12,10 +12,9 @@ flat, row after row.
 from typing import NamedTuple
 
 from lrdframe.kernels.arfima import ARMA
-from lrdframe.kernels.jit import helper, leaf
+from lrdframe.kernels.jit import compile_compactly, helper, leaf
 from lrdframe.kernels.simd import lanes
 from lrdframe.kernels.simd.lanes import LaneArray, Lanes
-from lrdframe.kernels.statespace.compact import compile_compactly
 
 # This many squarings reach A^(2^45). The limit ends the loop in a lane that is not stationary.
 _MOST_SQUARINGS = 45

@@ -8,11 +8,10 @@ of the GLS mean. The regressors are concentrated out by generalised least square
 from typing import NamedTuple
 
 from lrdframe.kernels.arfima import MEMORY, Plan, expand, gaussian, search
-from lrdframe.kernels.jit import Floats, helper, kernel, leaf
+from lrdframe.kernels.jit import Floats, compile_compactly, helper, kernel, leaf
 from lrdframe.kernels.optimise import objective
 from lrdframe.kernels.simd import lanes
 from lrdframe.kernels.simd.lanes import LaneArray, Lanes
-from lrdframe.kernels.statespace.compact import compile_compactly
 from lrdframe.kernels.statespace.filtering import run_filter
 from lrdframe.kernels.statespace.model import build
 from lrdframe.kernels.statespace.quadrature import EXACT_STEP, OFF_POLE

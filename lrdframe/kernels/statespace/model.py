@@ -16,11 +16,10 @@ innovation variance. Matrices are flat, row after row.
 from typing import NamedTuple
 
 from lrdframe.kernels.arfima import MEMORY, noise_ratio
-from lrdframe.kernels.jit import helper, inlined
+from lrdframe.kernels.jit import compile_compactly, helper, inlined
 from lrdframe.kernels.simd import lanes
 from lrdframe.kernels.simd.lanes import LaneArray, Lanes
 from lrdframe.kernels.statespace.arma import polynomials
-from lrdframe.kernels.statespace.compact import compile_compactly
 from lrdframe.kernels.statespace.quadrature import Mixture, fractional_noise
 from lrdframe.kernels.statespace.stationary import Components, first_covariance
 

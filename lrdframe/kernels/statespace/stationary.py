@@ -13,11 +13,10 @@ filled in.
 
 from typing import NamedTuple
 
-from lrdframe.kernels.jit import inlined, leaf
+from lrdframe.kernels.jit import compile_compactly, inlined, leaf
 from lrdframe.kernels.simd import lanes
 from lrdframe.kernels.simd.lanes import LaneArray, Lanes
 from lrdframe.kernels.statespace.arma import Arma, apply_resolvent, solve_lyapunov
-from lrdframe.kernels.statespace.compact import compile_compactly
 
 
 class Components(NamedTuple):

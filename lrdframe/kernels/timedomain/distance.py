@@ -18,9 +18,6 @@ from lrdframe.kernels.jit import Floats, helper, kernel, leaf
 from lrdframe.kernels.optimise import objective
 from lrdframe.kernels.simd import lanes
 from lrdframe.kernels.simd.lanes import WIDTH, LaneArray, Lanes
-from lrdframe.kernels.timedomain.spline import spline_fill
-
-__all__ = ["fit", "spline_fill", "tabulate"]
 
 
 class Distance(NamedTuple):

@@ -5,7 +5,7 @@ import pytest
 
 from lrdframe import checks
 from lrdframe.estimators.parametric import terms
-from lrdframe.estimators.parametric.space import Space, arma, theta_from
+from lrdframe.estimators.parametric.space import Space, arma
 from lrdframe.kernels import arfima
 from lrdframe.kernels.arfima import ARMA, BREAK, MEMORY, NOISE, SCALE, SHIFT_PROB, SHIFT_VAR
 from lrdframe.kernels.jit import kernel
@@ -89,7 +89,7 @@ def test_named_values_survive_the_trip_through_theta(changes):
     space = full_space({})
     model = MODEL | changes
     values = {name: np.full(len(SCALES), value) for name, value in model.items()}
-    theta = theta_from(values, 3, 2, SCALES)
+    theta = space.encode(values, SCALES)
     back = space.values(theta, np.log(model["sigma2"] / SCALES**2)) * space.units(SCALES)
     np.testing.assert_allclose(back, [list(model.values())] * len(SCALES))
     assert theta[0, BREAK] == pytest.approx(np.log(5 / 2))
@@ -179,5 +179,6 @@ def test_theta_rows_broadcast_and_agree_with_the_terms():
     d = np.array([0.1, 0.2])
     rows = arfima.theta_rows(d, [0.5, -0.3], [[0.4], [0.6]])
     values = {"d": d, "ar1": 0.5, "ar2": -0.3, "ma1": np.array([0.4, 0.6])}
-    np.testing.assert_array_equal(rows, theta_from(values, 2, 1, SCALES))
+    space = Space(Memory(), arma(2, 1), InnovationVariance(), [], {})
+    np.testing.assert_array_equal(rows, space.encode(values, SCALES))
     assert arfima.theta_rows(0.3).shape == (ARMA,)

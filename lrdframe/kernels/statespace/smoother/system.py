@@ -10,9 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from lrdframe.kernels.arfima import MEMORY, spread
-from lrdframe.kernels.jit import Floats, Ints, helper, leaf
+from lrdframe.kernels.jit import Floats, Ints, compile_compactly, helper, leaf
 from lrdframe.kernels.simd import lanes
-from lrdframe.kernels.statespace.compact import compile_compactly
 from lrdframe.kernels.statespace.model import Model, build
 from lrdframe.kernels.statespace.quadrature import EXACT_STEP
 
