@@ -6,6 +6,7 @@ Kernels are serial and release the GIL; threads run above them. Only entry point
 import ast
 import functools
 import hashlib
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar, cast
@@ -28,6 +29,7 @@ _OPTIONS: dict[str, Any] = {
     "no_cfunc_wrapper": True,
 }
 _PACKAGE = "lrdframe.kernels"
+_IMPORT = re.compile(r"^(?:from|import) lrdframe\.[^\n(]*(?:\([^)]*\))?", re.MULTILINE)
 _ROOT = Path(__file__).parents[2]
 _DIGEST_LENGTH = 12  # hexadecimal digits: no two versions collide, and file names stay short
 
@@ -49,7 +51,9 @@ def _source(module: str) -> str | None:
 def _imports(module: str) -> list[str]:
     """The kernel modules that a module imports at its top level."""
     names = []
-    for statement in ast.parse(_source(module) or "").body:
+    # Parsing the whole of every module would add a tenth of a second to the start of a process.
+    statements = "\n".join(_IMPORT.findall(_source(module) or ""))
+    for statement in ast.parse(statements).body:
         if isinstance(statement, ast.Import):
             names += [alias.name for alias in statement.names]
         elif isinstance(statement, ast.ImportFrom) and statement.module:
