@@ -29,8 +29,9 @@ LIMIT = 1.10  # on this tree's time over the commit's
 # A row takes turns until it has had this many rounds and this long, so short rows get many rounds.
 FEWEST_ROUNDS = 2
 FEWEST_SECONDS = 1.0
-# A row that is over the limit gets this many rounds in all, in case a timing was disturbed.
-ROUNDS_TO_CONFIRM = 4
+# A row that is over the limit gets more of both, since timings on a shared machine vary by a tenth.
+ROUNDS_TO_CONFIRM = 6
+SECONDS_TO_CONFIRM = 10.0
 # Compiling takes longer than any row, so it is shared among this many processes.
 COMPILERS = 2
 
@@ -96,8 +97,10 @@ def take_turns(name: str, run_old: Timer, run_new: Timer) -> tuple[float, float]
             turns.reverse()
         for run, times in turns:
             times.append(run(name))
-        rounds = ROUNDS_TO_CONFIRM if min(new) > LIMIT * min(old) else FEWEST_ROUNDS
-        if len(new) >= rounds and 2 * sum(new) >= FEWEST_SECONDS:
+        too_slow = min(new) > LIMIT * min(old)
+        rounds = ROUNDS_TO_CONFIRM if too_slow else FEWEST_ROUNDS
+        seconds = SECONDS_TO_CONFIRM if too_slow else FEWEST_SECONDS
+        if len(new) >= rounds and 2 * sum(new) >= seconds:
             return min(old), min(new)
 
 

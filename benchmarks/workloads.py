@@ -31,7 +31,7 @@ FIRST_RESULT = "import lrdframe; lrdframe.datasets.load('nile_flow').lrd.estimat
 # One call on one Series is too short to time, so it is made this many times.
 SINGLE_CALLS = 100
 # The slow methods get fewer series, so that no cost takes much more than a second to measure.
-COST_SERIES = {"auto": 100, "ss-ar": 10, "ss-ma": 10, "mss-ar": 10}
+COST_SERIES = {"auto": 100, "ss-ar": 10, "ss-ma": 10, "mss-ar": 2}
 
 
 @dataclass(frozen=True)

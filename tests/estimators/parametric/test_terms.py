@@ -179,6 +179,6 @@ def test_theta_rows_broadcast_and_agree_with_the_terms():
     d = np.array([0.1, 0.2])
     rows = arfima.theta_rows(d, [0.5, -0.3], [[0.4], [0.6]])
     values = {"d": d, "ar1": 0.5, "ar2": -0.3, "ma1": np.array([0.4, 0.6])}
-    space = Space(Memory(), arma(2, 1), InnovationVariance(), [], {})
+    space = Space(terms.Memory(), arma(2, 1), terms.InnovationVariance(), [], {})
     np.testing.assert_array_equal(rows, space.encode(values, SCALES))
     assert arfima.theta_rows(0.3).shape == (ARMA,)
