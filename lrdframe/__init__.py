@@ -16,6 +16,7 @@ from lrdframe.api.functions import estimate, lrd
 from lrdframe.api.simulation import acvf, simulate
 from lrdframe.api.theory import asymptotic_se, methods, optimal_bandwidth
 from lrdframe.errors import (
+    Caution,
     DataError,
     LrdWarning,
     RangeWarning,
@@ -29,6 +30,7 @@ if _typing.TYPE_CHECKING:
 
 __all__ = [
     "Accessor",
+    "Caution",
     "DataError",
     "Fit",
     "LrdWarning",

@@ -1,5 +1,6 @@
-"""The errors and warnings that lrdframe raises."""
+"""The errors, warnings and cautions of lrdframe."""
 
+import enum
 import sys
 import warnings
 
@@ -26,6 +27,41 @@ class SeasonalWarning(LrdWarning):
 
 class RangeWarning(LrdWarning):
     """An estimate lies where the method, or the chosen kind of series, cannot be believed."""
+
+
+class Caution(enum.IntFlag):
+    """The bits of the field ``caution``: reasons to doubt an estimate. 0 is none.
+
+    Each is also a warning, but the field stays with a lazy or stored result.
+
+    Attributes
+    ----------
+    seasonal
+        A cycle that the model leaves out is distorting the estimate.
+    out_of_range
+        The estimate lies where the method, or the chosen kind of series, cannot be believed.
+    rival
+        Another maximum of the likelihood is nearly as good, and far away.
+    extreme_value
+        A value looks like a placeholder, or is a gross outlier.
+    drift
+        The series has a trend that the model leaves out.
+
+    Examples
+    --------
+    >>> import lrdframe
+    >>> walk = lrdframe.simulate(500, 1.4, seed=0)
+    >>> result = walk.lrd.estimate("lw", errors="ignore")
+    >>> lrdframe.Caution.out_of_range in lrdframe.Caution(result["caution"])
+    True
+    """
+
+    # Stored results hold these bits, so they never change.
+    seasonal = 1
+    out_of_range = 2
+    rival = 4
+    extreme_value = 8
+    drift = 16
 
 
 def warn(message: str, category: type[Warning]) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from lrdframe import checks
-from lrdframe.engine.schema import Block, Fields, Job
+from lrdframe.engine.schema import Block, Fields, Job, evidence
 from lrdframe.estimators import registry
 from lrdframe.estimators.base import Estimator
 
@@ -26,7 +26,7 @@ _NEAR_LIMIT = 1e-3
 class Hurst(Job):
     """Runs an estimator of d, on the differences where it must, and translates its fields."""
 
-    fields = ("H", "se", "ci_low", "ci_high", "d", "nobs", "n_missing", "status")
+    fields = ("H", "se", "ci_low", "ci_high", "d", "nobs", "n_missing", "status", "caution")
 
     def __init__(
         self, method: Any, kind: Any, options: Mapping[str, Any], exog: tuple[str, ...]
@@ -72,18 +72,20 @@ class Hurst(Job):
     def check(self, longest: int, exog: np.ndarray) -> None:
         self.inner.check(longest - self.differences, exog)
 
+    def edge_advice(self, edge: float) -> str:
+        return self.inner.edge_advice(edge)
+
     def compute(self, block: Block) -> Fields:
         fields = self.inner.compute(_differenced(block) if self.differences else block)
         h = fields["d"] + self.offset
         low, high = self.reach
-        return {
+        return evidence(fields) | {
             "H": h,
             "se": fields["se"],
             "ci_low": fields["ci_low"] + self.offset,
             "ci_high": fields["ci_high"] + self.offset,
             "d": fields["d"] + self.differences,
             "status": fields["status"],
-            "_seasonal_period": fields["_seasonal_period"],
             "_out_of_range": (h <= low + _NEAR_LIMIT) | (h >= high - _NEAR_LIMIT),
         }
 

@@ -40,7 +40,7 @@ class Fit(Generic[Data, Table, Curves]):
         self._model = fitted.model
 
     def _table(self, fields: Fields) -> Any:
-        return self._container.table(fields, self._model.attrs())
+        return self._container.table(fields, self._model)
 
     def _measure(self, name: str) -> Any:
         """A field that some methods lack, and then give as NaN."""
@@ -49,7 +49,7 @@ class Fit(Generic[Data, Table, Curves]):
         return self._table({name: values})[name]
 
     def _tidy(self, fields: Fields, axis: pd.Index) -> Any:
-        return self._container.tidy(fields, axis, self._model.attrs())
+        return self._container.tidy(fields, axis, self._model)
 
     def _by_parameter(self, fields: Fields) -> Any:
         return self._tidy(fields, pd.Index(self._model.parameters, name="parameter"))
@@ -281,7 +281,7 @@ class Fit(Generic[Data, Table, Curves]):
         {1971: 810.0, 1972: 830.0}
         """
         fields = self._fitted.forecast(h, level, exog)
-        return self._container.timeline(fields, self._model.attrs(), ahead=True)
+        return self._container.timeline(fields, self._model, ahead=True)
 
     def smooth(self, *, level: float | None = None) -> Curves:
         """The signal given all the data, which fills gaps and strips measurement noise.
@@ -307,7 +307,7 @@ class Fit(Generic[Data, Table, Curves]):
         >>> round(flows.lrd.fit("kalman").smooth().loc[1950, "mean"] / 10)
         82
         """
-        return self._container.timeline(self._fitted.smooth(level), self._model.attrs())
+        return self._container.timeline(self._fitted.smooth(level), self._model)
 
     def shifts(self, *, level: float | None = None) -> Curves:
         """For ``mss-ar``: the level, and the probability of a shift at each step.
@@ -336,7 +336,7 @@ class Fit(Generic[Data, Table, Curves]):
         >>> print(fit.shifts()["probability"].idxmax())
         1899
         """
-        return self._container.timeline(self._fitted.shifts(level), self._model.attrs())
+        return self._container.timeline(self._fitted.shifts(level), self._model)
 
     def irf(self, h: int, *, cumulative: bool = False, level: float | None = None) -> Curves:
         """The model's responses to a unit innovation, with delta-method intervals.
@@ -368,7 +368,7 @@ class Fit(Generic[Data, Table, Curves]):
         [1.0, 0.4, 0.28]
         """
         fields = self._fitted.responses(h, cumulative, level)
-        return self._container.curves(fields, horizons(h), self._model.attrs())
+        return self._container.curves(fields, horizons(h), self._model)
 
     def diagnostics(self, lags: int | None = None) -> Table:
         """Test the residuals: Ljung and Box's for autocorrelation, Jarque and Bera's for normality.

@@ -84,12 +84,12 @@ class _RowASeries(Verb[OwnJob]):
     stacks_by_column = True
 
     def result(self, container: Container, job: OwnJob) -> Any:
-        return container.table(job.unpack(container.run(job)), job.attrs())
+        return container.table(job.unpack(container.run(job)), job)
 
 
 class _Curves(Verb[OwnJob]):
     def result(self, container: Container, job: OwnJob) -> Any:
-        return container.curves(job.unpack(container.run(job)), job.axis, job.attrs())
+        return container.curves(job.unpack(container.run(job)), job.axis, job)
 
 
 @dataclass
@@ -129,7 +129,8 @@ class Test(_RowASeries[TestJob]):
             else:
                 adjusted = catalogue.false_discovery(pvalues)
             fields["pvalue_fdr"] = adjusted
-        return container.table(fields, job.attrs())
+            fields["caution"] = fields.pop("caution")  # newer fields come last
+        return container.table(fields, job)
 
 
 @dataclass
@@ -148,7 +149,7 @@ class Sweep(Verb[SweepJob]):
         return SweepJob(self.methods, self.bandwidths, options, exog, container.longest)
 
     def result(self, container: Container, job: SweepJob) -> Any:
-        return container.tidy(job.unpack(container.run(job)), job.axis, job.attrs())
+        return container.tidy(job.unpack(container.run(job)), job.axis, job)
 
 
 class Periodogram(_Curves[PeriodogramJob]):

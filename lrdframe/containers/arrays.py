@@ -12,8 +12,8 @@ from lrdframe.containers import chunks, history
 from lrdframe.containers import exog as regressors
 from lrdframe.containers.base import Container
 from lrdframe.containers.request import Request
-from lrdframe.engine.schema import COUNTS, STATUSES, Fields, Job
-from lrdframe.errors import DataError
+from lrdframe.engine.schema import STATUSES, Fields, Job, Kind
+from lrdframe.errors import Caution, DataError
 from lrdframe.timeaxis import segments
 from lrdframe.timeaxis.grid import Grid
 
@@ -21,12 +21,18 @@ _STATUS_ATTRS = {
     "flag_values": np.arange(len(STATUSES), dtype=np.int8),
     "flag_meanings": " ".join(STATUSES),
 }
+_CAUTION_ATTRS = {
+    "flag_masks": np.array(list(Caution), dtype=np.int16),
+    "flag_meanings": " ".join(Caution.__members__),
+}
 
 
-def _typed_variable(name: str, dims: tuple[Hashable, ...], values: Any) -> xr.Variable:
-    if name == "status":
+def _typed_variable(kind: Kind, dims: tuple[Hashable, ...], values: Any) -> xr.Variable:
+    if kind is Kind.STATUS:
         return xr.Variable(dims, values.astype(np.int8), _STATUS_ATTRS)
-    return xr.Variable(dims, values.astype(np.int64) if name in COUNTS else values)
+    if kind is Kind.CAUTION:
+        return xr.Variable(dims, values.astype(np.int16), _CAUTION_ATTRS)
+    return xr.Variable(dims, values.astype(np.int64) if kind is Kind.COUNT else values)
 
 
 class Arrays(Container):
@@ -110,9 +116,7 @@ class Arrays(Container):
                 f"{name} must be a number, or have a value for each series: {error}"
             ) from None
 
-    def _dataset(
-        self, fields: Fields, axes: Mapping[Hashable, Any], attrs: Mapping[str, str]
-    ) -> xr.Dataset:
+    def _dataset(self, fields: Fields, axes: Mapping[Hashable, Any], job: Job) -> xr.Dataset:
         """``axes`` are the dimensions that follow those of the cells, with their coordinates."""
         if self.rolling:
             axes = {self.dim: segments.last_stamps(self.grid, self.segments), **axes}
@@ -125,32 +129,28 @@ class Arrays(Container):
                 )
 
         dims = (*cell_dims, *axes)
-        # Without a status the fields are parameters, and a regressor may be called "nobs".
-        if "status" in fields:
-            variables = {name: _typed_variable(name, dims, v) for name, v in fields.items()}
-        else:
-            variables = {name: xr.Variable(dims, values) for name, values in fields.items()}
+        variables = {name: _typed_variable(job.kind(name), dims, v) for name, v in fields.items()}
         axis_coords = {name: (name, index) for name, index in axes.items()}
-        return xr.Dataset(variables, axis_coords, dict(attrs)).assign_coords(cell_coords)
+        return xr.Dataset(variables, axis_coords, job.attrs()).assign_coords(cell_coords)
 
-    def table(self, fields: Fields, attrs: Mapping[str, str]) -> xr.Dataset:
-        return self._dataset(fields, {}, attrs)
+    def table(self, fields: Fields, job: Job) -> xr.Dataset:
+        return self._dataset(fields, {}, job)
 
-    def tidy(self, fields: Fields, axis: pd.Index, attrs: Mapping[str, str]) -> xr.Dataset:
+    def tidy(self, fields: Fields, axis: pd.Index, job: Job) -> xr.Dataset:
         axes = {name: axis.unique(level=i) for i, name in enumerate(axis.names)}
         sizes = tuple(map(len, axes.values()))
         unstacked = {name: v.reshape(v.shape[:-1] + sizes) for name, v in fields.items()}
-        return self._dataset(unstacked, axes, attrs)
+        return self._dataset(unstacked, axes, job)
 
-    def curves(self, fields: Fields, axis: pd.Index, attrs: Mapping[str, str]) -> Any:
-        result = self._dataset(fields, {axis.name: axis}, attrs)
-        return result if len(fields) > 1 else result[next(iter(fields))].assign_attrs(attrs)
+    def curves(self, fields: Fields, axis: pd.Index, job: Job) -> Any:
+        result = self._dataset(fields, {axis.name: axis}, job)
+        return result if len(fields) > 1 else result[next(iter(fields))].assign_attrs(result.attrs)
 
-    def timeline(self, fields: Fields, attrs: Mapping[str, str], *, ahead: bool = False) -> Any:
+    def timeline(self, fields: Fields, job: Job, *, ahead: bool = False) -> Any:
         width = next(iter(fields.values())).shape[-1]
         steps = np.arange(width) + (self.grid.size if ahead else 0)
         when = self.grid.stamps(np.zeros(width, int), steps)
-        return self.curves(fields, when.rename(self.dim), attrs)
+        return self.curves(fields, when.rename(self.dim), job)
 
     def like_input(self, values: Any) -> Any:
         original = self.original

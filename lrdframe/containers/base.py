@@ -1,7 +1,7 @@
 """What the verbs need from pandas and from xarray."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -133,19 +133,19 @@ class Container(ABC):
         """A number, or one labelled by series, as ``extra``."""
 
     @abstractmethod
-    def table(self, fields: Fields, attrs: Mapping[str, str]) -> Any:
+    def table(self, fields: Fields, job: Job) -> Any:
         """One value of each field for each series."""
 
     @abstractmethod
-    def tidy(self, fields: Fields, axis: pd.Index, attrs: Mapping[str, str]) -> Any:
+    def tidy(self, fields: Fields, axis: pd.Index, job: Job) -> Any:
         """Curves, with a row for each series and point."""
 
     @abstractmethod
-    def curves(self, fields: Fields, axis: pd.Index, attrs: Mapping[str, str]) -> Any:
+    def curves(self, fields: Fields, axis: pd.Index, job: Job) -> Any:
         """Curves, laid out as the container lays out time."""
 
     @abstractmethod
-    def timeline(self, fields: Fields, attrs: Mapping[str, str], *, ahead: bool = False) -> Any:
+    def timeline(self, fields: Fields, job: Job, *, ahead: bool = False) -> Any:
         """Curves over every grid step, or with ``ahead`` over the steps that follow."""
 
     @abstractmethod

@@ -47,7 +47,8 @@ class Task:
         count = math.prod(cells)
         values, non_numbers = array_rows(array.reshape(count, array.shape[-1]))
         laid = self.grid.lay(values)
-        panel = Panel(laid, self.segments, self.exog, self.boundary, list(non_numbers))
+        text = list(non_numbers)
+        panel = Panel(laid, self.segments, self.grid.cycles(), self.exog, self.boundary, text)
         if extra is not None:
             extra = np.asarray(extra).reshape(count, extra.shape[-1])
         rows = runner.run(self.job, panel, extra, self.threads, self.progress)

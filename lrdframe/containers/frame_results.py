@@ -1,13 +1,14 @@
 """Fields as pandas objects, with whole numbers and statuses in their own types."""
 
 import functools
-from collections.abc import Hashable, Mapping
+import math
+from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from lrdframe.engine.schema import COUNTS, NULLABLE_COUNTS, STATUS_TYPE, STATUSES, Fields
+from lrdframe.engine.schema import STATUS_TYPE, STATUSES, Fields, Job, Kind
 
 
 def levels_of(index: pd.Index) -> list[pd.Index]:
@@ -18,43 +19,38 @@ def index_of(levels: list[pd.Index]) -> pd.Index:
     return levels[0] if len(levels) == 1 else pd.MultiIndex.from_arrays(levels)
 
 
-def frame(fields: Fields, index: pd.Index, attrs: Mapping[str, str]) -> pd.DataFrame:
+def frame(fields: Fields, index: pd.Index, job: Job) -> pd.DataFrame:
     """A column for each field."""
-    # Without a status the fields are parameters, and a regressor may be called "nobs" or "lags".
-    if "status" in fields:
-        fields = {name: _typed_column(name, values) for name, values in fields.items()}
-    result = pd.DataFrame(fields, index)
-    result.attrs = dict(attrs)
+    columns = {name: _typed_column(job.kind(name), values) for name, values in fields.items()}
+    result = pd.DataFrame(columns, index)
+    result.attrs = job.attrs()
     return result
 
 
-def series(fields: Fields, name: Hashable, attrs: Mapping[str, str]) -> pd.Series:
+def series(fields: Fields, name: Hashable, job: Job) -> pd.Series:
     """An entry for each field of the only series."""
     if "status" in fields:
-        typed = [_typed_entry(field, float(values[0])) for field, values in fields.items()]
+        typed = [_typed_entry(job.kind(field), float(v[0])) for field, v in fields.items()]
         entries = np.array(typed, object)
     else:
         entries = np.array([values[0] for values in fields.values()], float)
     result = pd.Series(entries, _field_index(tuple(fields)).view(), name=name, copy=False)
-    result.attrs = dict(attrs)
+    result.attrs = job.attrs()
     return result
 
 
-def _typed_column(name: str, values: np.ndarray) -> Any:
-    if name == "status":
+def _typed_column(kind: Kind, values: np.ndarray) -> Any:
+    if kind is Kind.STATUS:
         return pd.Categorical.from_codes(values.astype(np.int8), dtype=STATUS_TYPE)
-    if name in COUNTS:
-        return values.astype(np.int64)
-    if name in NULLABLE_COUNTS:
+    if kind is Kind.SETTING:
         return pd.arrays.IntegerArray(np.nan_to_num(values).astype(np.int64), np.isnan(values))
-    return values
+    return values if kind is Kind.REAL else values.astype(np.int64)
 
 
-def _typed_entry(name: str, value: float) -> Any:
-    if name == "status":
+def _typed_entry(kind: Kind, value: float) -> Any:
+    if kind is Kind.STATUS:
         return STATUSES[int(value)]
-    is_count = name in COUNTS or name in NULLABLE_COUNTS
-    return int(value) if is_count and not np.isnan(value) else value
+    return value if kind is Kind.REAL or math.isnan(value) else int(value)
 
 
 @functools.lru_cache(maxsize=64)

@@ -100,7 +100,10 @@ class Frames(Container):
         self.original = self.original.copy()
 
     def _run(self, job: Job, extra: Any, errors: str) -> np.ndarray:
-        panel = Panel(self.values, self.segments, self.exog, self.boundary, list(self.non_numbers))
+        text = list(self.non_numbers)
+        panel = Panel(
+            self.values, self.segments, self.grid.cycles(), self.exog, self.boundary, text
+        )
         rows = runner.run(job, panel, extra, self.threads, self.progress)
 
         def non_number(series: int) -> str | None:
@@ -155,14 +158,14 @@ class Frames(Container):
             raise DataError(f"{name} needs one value for each series. It lacks {what}.")
         return given.reindex(wanted).to_numpy()[:, None]
 
-    def table(self, fields: Fields, attrs: Mapping[str, str]) -> Any:
+    def table(self, fields: Fields, job: Job) -> Any:
         if self.single:
-            return results.series(fields, self.original.name, attrs)
+            return results.series(fields, self.original.name, job)
         order = self._result_order()
         columns = {name: values[order] for name, values in fields.items()}
-        return results.frame(columns, results.index_of(self._levels(order)), attrs)
+        return results.frame(columns, results.index_of(self._levels(order)), job)
 
-    def tidy(self, fields: Fields, axis: pd.Index, attrs: Mapping[str, str]) -> pd.DataFrame:
+    def tidy(self, fields: Fields, axis: pd.Index, job: Job) -> pd.DataFrame:
         order = self._result_order()
         levels = [level.repeat(len(axis)) for level in self._levels(order)]
         if len(levels) == 1:
@@ -170,25 +173,25 @@ class Frames(Container):
         points = np.tile(np.arange(len(axis)), len(order))
         levels += results.levels_of(axis.take(points))
         columns = {name: values[order].ravel() for name, values in fields.items()}
-        return results.frame(columns, results.index_of(levels), attrs)
+        return results.frame(columns, results.index_of(levels), job)
 
-    def curves(self, fields: Fields, axis: pd.Index, attrs: Mapping[str, str]) -> Any:
+    def curves(self, fields: Fields, axis: pd.Index, job: Job) -> Any:
         first_field = next(iter(fields))
         if self.is_series or self.keys:
-            frame = self.tidy(fields, axis, attrs)
+            frame = self.tidy(fields, axis, job)
             return frame if len(fields) > 1 else frame[first_field]
         wide = {name: pd.DataFrame(v.T, axis, self.variables) for name, v in fields.items()}
         frame = pd.concat(wide, axis=1) if len(fields) > 1 else wide[first_field]
-        frame.attrs = dict(attrs)
+        frame.attrs = job.attrs()
         return frame
 
-    def timeline(self, fields: Fields, attrs: Mapping[str, str], *, ahead: bool = False) -> Any:
+    def timeline(self, fields: Fields, job: Job, *, ahead: bool = False) -> Any:
         grid = self.grid
         width = next(iter(fields.values())).shape[1]
         first_step = grid.lengths if ahead else np.zeros_like(grid.lengths)
         if not self.keys:
             steps = first_step[0] + np.arange(width)
-            return self.curves(fields, grid.stamps(np.zeros(width, int), steps), attrs)
+            return self.curves(fields, grid.stamps(np.zeros(width, int), steps), job)
 
         # Each group has stamps of its own, and as many points as it has steps.
         order = self._result_order()
@@ -198,7 +201,7 @@ class Frames(Container):
         when = grid.stamps(groups[rows], first_step[groups[rows]] + points)
         levels = [level.take(rows) for level in self._levels(order)]
         columns = {name: values[order[rows], points] for name, values in fields.items()}
-        return results.frame(columns, results.index_of([*levels, when]), attrs)
+        return results.frame(columns, results.index_of([*levels, when]), job)
 
     def like_input(self, values: np.ndarray) -> Any:
         original = self.original

@@ -15,6 +15,7 @@ class Panel:
 
     values: np.ndarray  # variables x slots, of any real type and strides
     segments: Segments
+    cycles: np.ndarray  # groups x the calendar's periods, in steps
     exog: np.ndarray  # columns x slots
     boundary: np.ndarray | None  # for each slot, the first one from there on past the boundary
     text: Sequence[int] = ()  # the variables that hold non-numbers

@@ -1,4 +1,4 @@
-"""Turn the statuses of a result into one error or one warning."""
+"""Turn the statuses of a result into one error or warning, and each caution into a warning."""
 
 import warnings
 from collections.abc import Callable
@@ -6,26 +6,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lrdframe.engine.schema import (
-    FIRST_FAILURE,
-    OUT_OF_RANGE,
-    SEASONAL_PERIOD,
-    STATUS,
-    Job,
-    Status,
-)
-from lrdframe.errors import DataError, RangeWarning, SeasonalWarning, StatusWarning, warn
+from lrdframe.engine.cautions import RULES
+from lrdframe.engine.schema import CAUTION, EDGE, FIRST_FAILURE, STATUS, Job, Status
+from lrdframe.errors import DataError, StatusWarning, warn
 
 _EXAMPLES = 3  # series named in a message
 
 
-def _advice(status: Status, job: Job, non_number: str | None) -> str:
-    """The cause of a status, and its remedy."""
+def _advice(status: Status, job: Job, row: np.ndarray, non_number: str | None) -> str:
+    """The cause of a status and its remedy, for the series with this packed row."""
+    if status == Status.at_bound:
+        return job.edge_advice(row[EDGE])
     return {
-        Status.at_bound: (
-            "a parameter is at the edge of its range, so the interval does not hold; "
-            "widen bounds, difference the series or try another method"
-        ),
         Status.not_converged: "the search did not settle; try a smaller model or another method",
         Status.all_missing: "there are no observed values",
         Status.too_short: (
@@ -62,16 +54,12 @@ class Report:
             if errors == "raise":
                 _raise_failures(lines)
             warn("\n".join(lines.values()), StatusWarning)
-        if len(seasonal := np.flatnonzero(self.rows[:, SEASONAL_PERIOD] > 0)):
-            period = np.sort(self.rows[seasonal, SEASONAL_PERIOD])[len(seasonal) // 2]
-            warn(
-                f"{self._subject(seasonal)} showed a strong cycle of about {period:.4g} steps, "
-                "which distorts d. Pass its exact period as season=, with more harmonics= if it "
-                "remains.",
-                SeasonalWarning,
-            )
-        if len(out_of_range := np.flatnonzero(self.rows[:, OUT_OF_RANGE] > 0)):
-            warn(f"{self._subject(out_of_range)} {self.job.range_warning}", RangeWarning)
+        if not self.rows[:, CAUTION].any():
+            return
+        for rule in RULES:
+            if len(series := np.flatnonzero(rule.holds(self.rows))):
+                predicate = rule.predicate(self.job, rule.typical(self.rows[series]))
+                warn(f"{self._subject(series)} {predicate}", rule.category)
 
     def deliver_from_task(self, errors: str) -> None:
         """The same in a dask task, which cannot count for the whole panel.
@@ -83,14 +71,10 @@ class Report:
             return
         if errors == "raise":
             _raise_failures(self._status_lines())
-        if (self.rows[:, SEASONAL_PERIOD] > 0).any():
-            warnings.warn(
-                "Some series showed a strong cycle, which distorts d. Pass its period as season=.",
-                SeasonalWarning,
-                stacklevel=1,
-            )
-        if (self.rows[:, OUT_OF_RANGE] > 0).any():
-            warnings.warn(f"Some series {self.job.range_warning}", RangeWarning, stacklevel=1)
+        for rule in RULES:
+            if rule.holds(self.rows).any():
+                message = f"Some series {rule.predicate(self.job, None)}"
+                warnings.warn(message, rule.category, stacklevel=1)
 
     def _subject(self, series: np.ndarray) -> str:
         """The start of a sentence about some of the series."""
@@ -108,7 +92,8 @@ class Report:
         for code in np.unique(codes[codes > 0]):
             status = Status(int(code))
             series = np.flatnonzero(codes == code)
-            advice = _advice(status, self.job, self.non_number(int(series[0])))
+            first = int(series[0])
+            advice = _advice(status, self.job, self.rows[first], self.non_number(first))
             lines[status] = f"{self._subject(series)} got status {status.name}: {advice}."
         return lines
 

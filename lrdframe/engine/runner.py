@@ -8,8 +8,10 @@ from collections.abc import Callable
 
 import numpy as np
 
+from lrdframe.engine import cautions
 from lrdframe.engine.panel import Panel
 from lrdframe.engine.schema import (
+    CAUTION,
     FIRST_FAILURE,
     N_MISSING,
     NOBS,
@@ -149,7 +151,8 @@ class _Run:
             boundary = panel.boundary[first_slot] - first_slot
         nobs = self.out[series, NOBS].astype(np.int64)
         exog = panel.exog_from(first_slot, y.shape[1])
-        return Block(y, nobs, exog, boundary, self.extra[series], segment)
+        cycles = panel.cycles[panel.segments.group[segment]]
+        return Block(y, nobs, exog, boundary, self.extra[series], segment, cycles)
 
     def _compute(self, series: np.ndarray, y: np.ndarray) -> None:
         block = self._block(series, y)
@@ -202,6 +205,7 @@ def run(
         out[:, [NOBS, N_MISSING]] = 0
     elif panel.count:
         state.both_passes(progress)
+    out[:, CAUTION] = cautions.flags(out)
     if "status" in job.curves:  # a series that failed as a whole fails at every point
         failed = out[:, STATUS] >= FIRST_FAILURE
         out[failed, job.place("status")] = out[failed, STATUS, None]

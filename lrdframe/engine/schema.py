@@ -7,7 +7,7 @@ series, and every container builds its answer, and dask its meta, from that layo
 import functools
 import json
 from dataclasses import dataclass
-from enum import IntEnum
+from enum import Enum, IntEnum, auto
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -34,16 +34,37 @@ STATUSES = tuple(Status.__members__)
 STATUS_TYPE = pd.CategoricalDtype(list(STATUSES))
 FIRST_FAILURE = Status.all_missing  # from here on there is no estimate
 
-# The fields that hold whole numbers: those that every series has, and those that a failure lacks.
-COUNTS = ("nobs", "n_missing")
-NULLABLE_COUNTS = ("bandwidth", "p", "q", "noise", "lags", "reps")
 
-# Every packed row starts with these. The last two feed warnings: the period of a seasonal peak,
-# and whether the estimate is out of the method's range.
-HEAD = ("status", *COUNTS, "_seasonal_period", "_out_of_range")
-STATUS, NOBS, N_MISSING, SEASONAL_PERIOD, OUT_OF_RANGE = range(len(HEAD))
+class Kind(Enum):
+    """What a field holds. Packed rows are all floats, and containers restore the type."""
+
+    REAL = auto()
+    COUNT = auto()  # a whole number that every series has
+    SETTING = auto()  # a whole number that a failed series lacks
+    STATUS = auto()
+    CAUTION = auto()
+
+
+_KINDS = {
+    "status": Kind.STATUS,
+    "caution": Kind.CAUTION,
+    **dict.fromkeys(("nobs", "n_missing"), Kind.COUNT),
+    **dict.fromkeys(("bandwidth", "p", "q", "noise", "lags", "reps"), Kind.SETTING),
+}
+
+# What a job may add for the messages: the evidence of ``cautions.RULES``, and as "_edge" its own
+# code for the parameter that is behind a status ``at_bound``.
+EVIDENCE = ("_edge", "_seasonal_period", "_out_of_range")
+# Every packed row starts with these.
+HEAD = ("status", "nobs", "n_missing", "_caution", *EVIDENCE)
+STATUS, NOBS, N_MISSING, CAUTION, EDGE = range(5)
 
 Fields: TypeAlias = dict[str, Any]
+
+
+def evidence(fields: Fields) -> Fields:
+    """What a job that runs another passes on from it, so that the messages stay whole."""
+    return {name: fields[name] for name in EVIDENCE if name in fields}
 
 
 @dataclass
@@ -56,6 +77,7 @@ class Block:
     boundary: np.ndarray  # the first step after a variance break, or after the given history
     extra: np.ndarray  # a row of the job's own input for each series
     segment: np.ndarray  # the number of each series' group or window
+    cycles: np.ndarray  # series x timeaxis.cycles.CYCLES: the calendar's periods in steps, or NaN
     kept: np.ndarray | None = None  # the steps that y holds, if gaps were dropped; exog has all
 
 
@@ -71,6 +93,7 @@ class Job:
     axis: pd.Index | None = None
     steps = 0  # where the curves run along time instead: the length of the longest series
     hidden: tuple[tuple[str, int], ...] = ()  # the names and sizes of fields for internal use
+    coefficients: tuple[str, ...] = ()  # the fields that are named after the user's regressors
 
     # What it needs of a series.
     minimum = 10  # observed values
@@ -99,6 +122,13 @@ class Job:
         """An array for each field, with a row a series."""
         raise NotImplementedError
 
+    def edge_advice(self, edge: float) -> str:
+        """The cause of a status ``at_bound`` and its remedy, from the series' "_edge"."""
+        return (
+            "a parameter is at the edge of its range, so the interval does not hold; "
+            "widen bounds, difference the series or try another method"
+        )
+
     @functools.cached_property
     def layout(self) -> dict[str, slice]:
         """Where each field lies in a packed row."""
@@ -117,8 +147,13 @@ class Job:
         return layout
 
     def _key(self, name: str) -> str:
-        """A curve may share its name with a field of the head."""
-        return f"curve:{name}" if name in self.curves else name
+        """A curve or a regressor may share its name with a field of the head."""
+        if name in self.curves:
+            return f"curve:{name}"
+        return "_caution" if self.kind(name) is Kind.CAUTION else name
+
+    def kind(self, name: str) -> Kind:
+        return Kind.REAL if name in self.coefficients else _KINDS.get(name, Kind.REAL)
 
     @property
     def width(self) -> int:

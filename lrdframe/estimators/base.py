@@ -111,6 +111,9 @@ class Estimator(Detrending):
                     f"The exog column {name!r} has the name of a result field, "
                     "or starts with '_'. Rename it."
                 )
+        self.coefficients = tuple(name for name in exog if name in self.fields)
+        if "caution" not in self.coefficients:  # a regressor had that name first, and keeps it
+            self.fields += ("caution",)
 
     def _read_bounds(self, bounds: Any) -> tuple[float, float]:
         lowest, highest = self.limits

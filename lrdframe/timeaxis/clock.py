@@ -10,6 +10,7 @@ from lrdframe.errors import TimeAxisError
 SECONDS_A_DAY = 86400
 _EPOCH = "seconds since 1970-01-01"
 _LARGEST_EXACT_FLOAT = 2**53
+_MODEL_YEARS = {"360_day": 360.0, "noleap": 365.0, "all_leap": 366.0}
 
 
 class Clock:
@@ -22,6 +23,7 @@ class Clock:
     per_day = 0  # ticks; 0 without a calendar
     per_second = 0.0  # 0 where a duration means nothing
     has_weeks = False
+    days_a_year = 365.25
 
     def __init__(self, stamps: Any) -> None:
         self.stamps = stamps
@@ -117,6 +119,7 @@ class _ModelDates(Clock):
 
     def __init__(self, stamps: Any) -> None:
         self.calendar = {"calendar": stamps[0].calendar, "has_year_zero": stamps[0].has_year_zero}
+        self.days_a_year = _MODEL_YEARS.get(stamps[0].calendar, self.days_a_year)
         super().__init__(stamps)
 
     def _seconds(self, dates: Any) -> np.ndarray:

@@ -11,6 +11,7 @@ import pandas as pd
 
 from lrdframe import checks
 from lrdframe.errors import TimeAxisError
+from lrdframe.timeaxis import cycles
 from lrdframe.timeaxis import stamps as stamp_reader
 from lrdframe.timeaxis.clock import Clock, clock_for
 from lrdframe.timeaxis.groups import Groups
@@ -38,7 +39,7 @@ class Grid:
         self.name = labels.name
         self.rows = len(labels)
         self.grouped = groups is not None
-        stamps = _read_stamps(labels, named, freq)
+        stamps = _read_stamps(labels, named, freq, groups)
         self.labels = labels if stamps is None else stamps
 
         self.lengths = np.array([self.rows]) if groups is None else np.bincount(groups)
@@ -58,6 +59,10 @@ class Grid:
     def size(self) -> int:
         """The number of slots."""
         return int(self.lengths.sum())
+
+    def cycles(self) -> np.ndarray:
+        """Groups x ``cycles.CYCLES``: the calendar's periods in steps, or NaN where it has none."""
+        return cycles.periods(self.spacing, len(self.lengths))
 
     def _lay_on_calendar(self, clock: Clock, freq: Any, describe: Callable[[int], str]) -> None:
         def where(sorted_row: int) -> str:
@@ -199,10 +204,12 @@ class Grid:
             ) from error
 
 
-def _read_stamps(labels: pd.Index, named: bool, freq: Any) -> pd.Index | None:
+def _read_stamps(
+    labels: pd.Index, named: bool, freq: Any, groups: np.ndarray | None
+) -> pd.Index | None:
     if not len(labels) or (isinstance(freq, str) and freq == "rows"):
         return None
-    stamps = stamp_reader.read(labels, named)
+    stamps = stamp_reader.read(labels, named, groups)
     if stamps is None and freq is not None:
         raise TimeAxisError(
             f"freq={freq!r} needs time stamps, and these labels only give the order of the rows. "

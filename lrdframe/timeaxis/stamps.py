@@ -104,7 +104,7 @@ def _from_compact(numbers: np.ndarray) -> pd.Index | None:
     return dates if dates.isna().sum() == np.isnan(numbers).sum() else None
 
 
-def read(labels: pd.Index, named: bool) -> pd.Index | None:
+def read(labels: pd.Index, named: bool, groups: np.ndarray | None = None) -> pd.Index | None:
     """The labels as a time axis, or None where they only mean row order."""
     if isinstance(labels, pd.DatetimeIndex | pd.PeriodIndex | pd.TimedeltaIndex):
         return labels

@@ -138,7 +138,15 @@ def test_bootstrap_replicates_have_the_null_model_and_the_gaps_of_the_data():
     gaps = np.isnan(y)
     job = catalogue.build("shifts", {"order": (1, 1), "noise": True, "trend": "n"}, ())
     zero = np.zeros(1, dtype=np.int64)
-    block = Block(y, (~gaps).sum(axis=1), np.empty((1, 0, 2000)), zero, np.empty((1, 0)), zero)
+    block = Block(
+        y,
+        (~gaps).sum(axis=1),
+        np.empty((1, 0, 2000)),
+        zero,
+        np.empty((1, 0)),
+        zero,
+        np.empty((1, 0)),
+    )
     null = {"d": 0.2, "ar1": 0.5, "ma1": -0.2, "sigma2": 2.0, "noise_var": 8.0}
     replicates = job._replicates(job.design.remove(block), null, 200, np.random.default_rng(0))
 

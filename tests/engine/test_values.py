@@ -85,7 +85,10 @@ def test_bad_series_get_their_status_and_spoil_nothing(method):
     assert r.loc["ok", "d"] == pytest.approx(alone["d"], abs=1e-8)
     failures = frame.columns[1:].drop(["has_gaps"] * bool(lrdframe.methods().loc[method, "gaps"]))
     assert r.loc[failures, "status"].tolist() == failures.tolist()
-    assert r.loc[failures].drop(columns=["nobs", "n_missing", "status"]).isna().all().all()
+    assert (
+        r.loc[failures].drop(columns=["nobs", "n_missing", "status", "caution"]).isna().all().all()
+    )
+    assert not r.loc[failures, "caution"].any()
     assert frame[:0].lrd.estimate(method, errors="ignore").dtypes.equals(r.dtypes)
 
 

@@ -30,6 +30,7 @@ class Test(Detrending):
         self.adjust = checks.choice("adjust", self.options["adjust"], (None, "fdr"))
         self.configure()
         self.fields = ("statistic", "pvalue", *self.own_fields, "nobs", "n_missing", "status")
+        self.fields += ("caution",)
 
     def configure(self) -> None:
         """Read and check the test's own options."""

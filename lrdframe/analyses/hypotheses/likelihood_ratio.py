@@ -9,7 +9,7 @@ import scipy.special
 from lrdframe import checks
 from lrdframe.analyses import simulation
 from lrdframe.analyses.hypotheses.base import Test
-from lrdframe.engine.schema import Fields, Status
+from lrdframe.engine.schema import Fields, Status, evidence
 from lrdframe.estimators import registry
 from lrdframe.estimators.design import Residuals
 from lrdframe.estimators.parametric.base import Parametric
@@ -48,12 +48,15 @@ class LikelihoodRatio(Test):
     def seconds(self, n: int) -> float:
         return self.unrestricted.seconds(n) + self.restricted.seconds(n)
 
+    def edge_advice(self, edge: float) -> str:
+        return self.unrestricted.edge_advice(edge)
+
     def compare(self, series: Residuals) -> tuple[Fields, Fields]:
         """The test's fields but for the p-value, and the fit under the null."""
         free_fit = self.unrestricted.analyse(series)
         null_fit = self.restricted.analyse(series)
-        reported = (*self.own_fields, "_seasonal_period")
-        fields = {name: free_fit[name] for name in reported if name in free_fit}
+        fields = {name: free_fit[name] for name in self.own_fields if name in free_fit}
+        fields |= evidence(free_fit)
         fields["statistic"] = np.maximum(2 * (free_fit["loglik"] - null_fit["loglik"]), 0)
         null_failed = null_fit["status"] == Status.not_converged
         fields["status"] = np.where(null_failed, Status.not_converged, free_fit["status"])
