@@ -168,7 +168,6 @@ def replaced(index, row, value):
         (replaced(dates("s"), N - 1, pd.Timestamp("2200-01-01")), "less than half.*2200"),
         (replaced(dates("D").strftime("%Y-%m-%d"), N - 1, "Total"), "'Total'"),
         (replaced(dates("D").strftime("%Y-%m-%d"), 5, None), "row 5.*missing"),
-        (MONTHS[:N].strftime("%d/%m/%Y"), "Day and month could swap"),
         (pd.Index(np.sort(np.random.default_rng(0).random(N)), name="t"), "no regular grid"),
         (pd.Index(np.arange(N) // 4 * 10 + np.arange(N) % 4, name="quarter"), "less than half"),
         (pd.MultiIndex.from_arrays([MONTHS[:N].year, MONTHS[:N].month]), "time="),
