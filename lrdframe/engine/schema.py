@@ -124,10 +124,7 @@ class Job:
 
     def edge_advice(self, edge: float) -> str:
         """The cause of a status ``at_bound`` and its remedy, from the series' "_edge"."""
-        return (
-            "a parameter is at the edge of its range, so the interval does not hold; "
-            "widen bounds, difference the series or try another method"
-        )
+        return "a parameter is at the edge of its range, so the interval does not hold"
 
     @functools.cached_property
     def layout(self) -> dict[str, slice]:

@@ -10,6 +10,7 @@ import numpy as np
 from lrdframe import checks
 from lrdframe.engine.schema import FIRST_FAILURE, Block, Fields, Job, Status
 from lrdframe.estimators.design import Design, Residuals
+from lrdframe.estimators.edges import Edge, Search
 from lrdframe.options import DataOptions, MethodOptions, _data, _methods
 from lrdframe.options._declaration import common_defaults, declared, own_defaults
 
@@ -141,12 +142,18 @@ class Estimator(Detrending):
             fields["ci_low"] = d - margin
             fields["ci_high"] = d + margin
         if "status" not in fields:
-            on_bound = (d <= self.low + _ON_BOUND) | (d >= self.high - _ON_BOUND)
+            on_low = d <= self.low + _ON_BOUND
+            on_bound = on_low | (d >= self.high - _ON_BOUND)
             fields["status"] = np.zeros(len(d))
-            fields["status"][on_bound] = Status.at_bound
+            if on_bound.any():
+                fields["status"][on_bound] = Status.at_bound
+                fields["_edge"] = on_bound * np.where(on_low, Edge.d_low, Edge.d_high)
         unexplained = ~np.isfinite(d) & (fields["status"] < FIRST_FAILURE)
         fields["status"][unexplained] = Status.not_converged
         return fields
+
+    def edge_advice(self, edge: float) -> str:
+        return Search(self.name, (self.low, self.high), self.limits).advice(Edge(int(edge)))
 
     def analyse(self, series: Residuals) -> Fields:
         fields = self.complete(self.estimate(series))

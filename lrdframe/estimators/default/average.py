@@ -9,6 +9,7 @@ from lrdframe.engine.schema import Fields, Status
 from lrdframe.estimators import pilot_spectrum
 from lrdframe.estimators.base import Estimator
 from lrdframe.estimators.design import Residuals
+from lrdframe.estimators.edges import Edge
 from lrdframe.estimators.parametric import gls
 from lrdframe.kernels.sampling import averaging, candidates, posterior
 from lrdframe.kernels.sampling.averaging import AR_SUM, LOG_SIGMA2, LOG_WEIGHT, MA_SUM, MODEL, D
@@ -84,12 +85,13 @@ class Average(Estimator):
         se = np.sqrt((weights * (d - mean[:, None]) ** 2).sum(axis=1))
 
         # Memory beyond the range shows as d against a bound, or as a unit root standing in for it.
-        beyond = self._against_bound(mean, se) | self._has_unit_root(draws, weights, series.n)
+        edge = np.maximum(self._bound_edge(mean, se), self._root_edge(draws, weights, series.n))
         status = np.where(effective >= _FEWEST_EFFECTIVE, Status.ok, Status.not_converged)
         return {
             "d": mean,
             "se": se,
-            "status": np.where(beyond, Status.at_bound, status),
+            "status": np.where(edge > 0, Status.at_bound, status),
+            "_edge": edge,
             **self._interval(d, weights, mean, se),
             **self._leading_model(draws, weights),
             **self._slopes(series, draws[:, ::WIDTH], sums),
@@ -135,14 +137,16 @@ class Average(Estimator):
         p, q, noise = self.models[probabilities.argmax(axis=1)].T
         return {"p": p, "q": q, "noise": noise, "weight": probabilities.max(axis=1)}
 
-    def _against_bound(self, mean: np.ndarray, se: np.ndarray) -> np.ndarray:
+    def _bound_edge(self, mean: np.ndarray, se: np.ndarray) -> np.ndarray:
+        """The bound of d that the posterior presses against, if any."""
         distance = np.minimum(mean - self.low, self.high - mean)
         near_bound = distance < np.minimum(_BOUND_ERRORS * se, _BOUND_DISTANCE)
         near_limit = self.limits[1] - mean < _LIMIT_DISTANCE
-        return np.asarray(near_bound | near_limit)
+        nearer = np.where(mean - self.low < self.high - mean, Edge.d_low, Edge.d_high)
+        return np.where(near_limit, Edge.d_high, near_bound * nearer)
 
-    def _has_unit_root(self, draws: np.ndarray, weights: np.ndarray, n: int) -> np.ndarray:
-        """Whether most of the posterior has a unit root that would take d beyond its limits.
+    def _root_edge(self, draws: np.ndarray, weights: np.ndarray, n: int) -> np.ndarray:
+        """The unit root, if most of the posterior has one, that would take d beyond its limits.
 
         An AR root at 1 adds one to d, and an MA root at 1 takes one from it.
         """
@@ -151,7 +155,9 @@ class Average(Estimator):
         d = draws[..., D]
         above = (draws[..., AR_SUM] > near_one) & (d + 1 > self.limits[1])
         below = (draws[..., MA_SUM] < -near_one) & (d - 1 < self.limits[0])
-        return np.asarray((weights * (above | below)).sum(axis=1) > 0.5)
+        has_root = (weights * (above | below)).sum(axis=1) > 0.5
+        mostly_above = (weights * above).sum(axis=1) > (weights * below).sum(axis=1)
+        return np.asarray(has_root * np.where(mostly_above, Edge.ar_hides_d, Edge.ma_hides_d))
 
     def _slopes(self, series: Residuals, draws: np.ndarray, sums: np.ndarray) -> Fields:
         """The posterior means of the slopes, whose variance includes the spread among draws."""

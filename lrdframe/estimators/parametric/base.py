@@ -10,6 +10,7 @@ from lrdframe import checks
 from lrdframe.engine.schema import Fields, Status
 from lrdframe.estimators.base import Estimator
 from lrdframe.estimators.design import Residuals
+from lrdframe.estimators.edges import Edge
 from lrdframe.estimators.parametric import least_squares, specification, uncertainty
 from lrdframe.estimators.parametric.estimates import Estimates
 from lrdframe.estimators.parametric.maxima import Maxima, empty_records
@@ -178,7 +179,8 @@ class Parametric(Estimator):
         fields = estimates.fields()
         as_given = {"p": space.p, "q": space.q, **self.fixed}
         fields |= {name: np.full(len(series), value) for name, value in as_given.items()}
-        fields["status"] = self._status(maxima, theta[:, MEMORY], fields["se"])
+        fields["_edge"] = self._edge(maxima, theta[:, MEMORY], fields["se"])
+        fields["status"] = self._status(maxima, fields["_edge"], fields["se"])
         fields |= self._measures(series, plan, maxima.best(loglik))
         fields["_modes"] = self._modes(maxima, loglik, found * units[:, None])
         return fields
@@ -194,15 +196,20 @@ class Parametric(Estimator):
         kept = np.flatnonzero([name in self.regressors for name in self.design.names])
         return coefficients[:, kept], cov[:, kept[:, None], kept]
 
-    def _status(self, maxima: Maxima, d: np.ndarray, se: np.ndarray) -> np.ndarray:
-        at_bound = maxima.on_flagged_edge()
+    def _edge(self, maxima: Maxima, d: np.ndarray, se: np.ndarray) -> np.ndarray:
+        edge = maxima.edge()
+        if self.barrier and "d" not in self.fixed:
+            # Near the barrier the curvature comes from it, not from the data.
+            near = self.limits[1] - d < np.minimum(se, _NEAR_BARRIER)
+            edge[near] = np.maximum(edge[near], Edge.d_high.value)
+        return edge
+
+    def _status(self, maxima: Maxima, edge: np.ndarray, se: np.ndarray) -> np.ndarray:
         converged = maxima.best(maxima.converged)
         if "d" not in self.fixed:
             converged &= np.isfinite(se)
-            if self.barrier:  # Near it the curvature comes from the barrier, not from the data.
-                at_bound |= self.limits[1] - d < np.minimum(se, _NEAR_BARRIER)
         status = np.where(converged, Status.ok, Status.not_converged)
-        status[at_bound] = Status.at_bound
+        status[edge > 0] = Status.at_bound
         return status
 
     def _measures(self, series: Residuals, plan: Plan, loglik: np.ndarray) -> Fields:

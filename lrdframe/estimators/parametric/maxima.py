@@ -125,12 +125,12 @@ class Maxima:
         mass = np.exp(self.log_mass - self.best(self.log_mass)[:, None])
         return np.asarray(mass / mass.sum(axis=1, keepdims=True))
 
-    def on_flagged_edge(self) -> np.ndarray:
-        """For each series, whether the best maximum is on an edge of the box that counts."""
+    def edge(self) -> np.ndarray:
+        """For each series, the ``Edge`` of the box that the best maximum is on."""
         plan = self.plan
         x = self.best(self.x)
-        flags_low = np.array([one.flags_low for one in self.space.coordinates], bool)
-        flags_high = np.array([one.flags_high for one in self.space.coordinates], bool)
-        on_edge = ((x <= plan.low) & flags_low) | ((x >= plan.high) & flags_high)
+        low_edges = np.array([one.low_edge for one in self.space.coordinates], np.int64)
+        high_edges = np.array([one.high_edge for one in self.space.coordinates], np.int64)
+        edges = np.maximum((x <= plan.low) * low_edges, (x >= plan.high) * high_edges)
         searched = plan.low < plan.high
-        return np.asarray((on_edge & searched).any(axis=1))
+        return np.asarray((edges * searched).max(axis=1, initial=0))

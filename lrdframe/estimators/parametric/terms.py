@@ -13,6 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lrdframe import checks
+from lrdframe.estimators.edges import Edge
 from lrdframe.kernels import arfima
 from lrdframe.kernels.arfima import BREAK, MEMORY, NO_SHIFTS, NOISE, SCALE, SHIFT_PROB, SHIFT_VAR
 
@@ -37,10 +38,10 @@ class Coordinate:
 
     slot: int
     interval: Interval
-    # Whether an estimate on the lower edge, and on the upper one, gets the status ``at_bound``.
-    # An edge that only means "none of this term" does not.
-    flags_low: bool = False
-    flags_high: bool = False
+    # What an estimate on the lower edge, and on the upper one, is reported as. An edge that only
+    # means "none of this term" does not get the status ``at_bound``.
+    low_edge: Edge = Edge.none
+    high_edge: Edge = Edge.none
     # The width of the slot's range, which limits the mass of a flat maximum; None for the box's.
     width: float | None = None
 
@@ -93,7 +94,7 @@ class Memory(Term):
     def coordinates(self, fixed: Fixed) -> list[Coordinate]:
         if "d" in fixed:
             return []
-        return [Coordinate(MEMORY, self.bounds, flags_low=True, flags_high=True, width=self._WIDTH)]
+        return [Coordinate(MEMORY, self.bounds, Edge.d_low, Edge.d_high, width=self._WIDTH)]
 
     def hold(self, fixed: Fixed, scale: np.ndarray, theta: np.ndarray) -> None:
         theta[:, MEMORY] = fixed.get("d", 0.0)
@@ -143,8 +144,9 @@ class Polynomial(Term):
 
     def coordinates(self, fixed: Fixed) -> list[Coordinate]:
         box = self._PARTIAL_BOX if self.as_partials(fixed) else self._PLAIN_BOX
+        edge = Edge.ar if self.sign > 0 else Edge.ma
         return [
-            Coordinate(slot, box, flags_low=True, flags_high=True, width=self._WIDTH)
+            Coordinate(slot, box, edge, edge, width=self._WIDTH)
             for slot, name in enumerate(self.names, self.place)
             if name not in fixed
         ]
@@ -165,7 +167,10 @@ class Polynomial(Term):
                 vector[self.slots] = attempt
                 return
         kind = "stationary" if self.sign > 0 else "invertible"
-        raise ValueError(f"No {kind} model has these fixed values of {checks.listing(self.names)}.")
+        raise ValueError(
+            f"No {kind} model has these fixed values of {checks.listing(self.names)}. "
+            "Hold smaller values, or fewer; a unit root belongs in d."
+        )
 
     def transform(self, fixed: Fixed, vectors: np.ndarray) -> None:
         if self.order and self.as_partials(fixed):
@@ -250,10 +255,11 @@ class Noise(Term):
 
     def coordinates(self, fixed: Fixed) -> list[Coordinate]:
         if _noise_sets_scale(fixed):
-            return [Coordinate(NOISE, (self._LEAST_IF_FIXED, self._MOST), flags_high=True)]
+            box = (self._LEAST_IF_FIXED, self._MOST)
+            return [Coordinate(NOISE, box, high_edge=Edge.noise_var)]
         if "noise_var" in fixed:
             return []
-        return [Coordinate(NOISE, (0.0, self._MOST), flags_high=True)]
+        return [Coordinate(NOISE, (0.0, self._MOST), high_edge=Edge.noise_var)]
 
     def hold(self, fixed: Fixed, scale: np.ndarray, theta: np.ndarray) -> None:
         if _noise_sets_scale(fixed):

@@ -66,6 +66,7 @@ class LocalThenArma(Conditional):
             return too_short(series)
         fields = super().estimate(series)
         fields["status"] = np.where(first["status"] == Status.ok, fields["status"], first["status"])
+        fields["_edge"] = np.maximum(fields["_edge"], first.get("_edge", 0))
         for name in ("bandwidth", "_seasonal_period", "_out_of_range"):
             fields[name] = first[name]
         return fields

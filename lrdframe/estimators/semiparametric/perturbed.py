@@ -11,6 +11,7 @@ import numpy as np
 from lrdframe import checks
 from lrdframe.engine.schema import Fields, Status
 from lrdframe.estimators.design import Residuals
+from lrdframe.estimators.edges import Edge
 from lrdframe.estimators.semiparametric import bandwidth as rules
 from lrdframe.estimators.semiparametric.base import Local
 from lrdframe.estimators.semiparametric.log_periodogram import LOG_ORDINATE_VARIANCE
@@ -167,7 +168,9 @@ class Perturbed(Local):
         if self.noise:
             fields["noise_ratio"] = fit.beta
         status = fields["status"]
-        status[self._at_other_bound(series.n, fit)] = Status.at_bound
+        swamped = self._at_other_bound(series.n, fit)
+        status[swamped] = Status.at_bound
+        fields["_edge"] = np.where(swamped, Edge.noise_ratio, fields.get("_edge", Edge.none))
         failed = ~fit.converged | np.isnan(fields["se"])
         status[failed & (status == Status.ok)] = Status.not_converged
         return fields

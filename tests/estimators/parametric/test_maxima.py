@@ -78,7 +78,7 @@ def test_which_edges_count_as_a_bound(column, low, high):
     for edge, counts in ((plan.low, low), (plan.high, high)):
         x = inside.copy()
         x[column] = edge[0, column]
-        assert maxima_of(maximum(x), **model).on_flagged_edge()[0] == counts
+        assert bool(maxima_of(maximum(x), **model).edge()[0]) == counts
 
 
 @pytest.mark.parametrize(
