@@ -9,7 +9,7 @@ from lrdframe.estimators import pilot_spectrum
 from lrdframe.estimators.design import Design, Residuals
 from lrdframe.kernels.simd import lanes
 from lrdframe.kernels.statespace.kalman import Sample
-from lrdframe.kernels.statespace.model import EXACT_STEP
+from lrdframe.kernels.statespace.quadrature import EXACT_STEP
 
 
 @functools.cache
