@@ -11,21 +11,19 @@ import pandas as pd
 
 from lrdframe import checks
 from lrdframe.errors import TimeAxisError
-from lrdframe.timeaxis import cycles
+from lrdframe.timeaxis import continuation, cycles, remedies
 from lrdframe.timeaxis import stamps as stamp_reader
 from lrdframe.timeaxis.clock import Clock, clock_for
 from lrdframe.timeaxis.groups import Groups
-from lrdframe.timeaxis.spacing import Spacing
-
-_TOO_FEW_TO_JUDGE = 10  # stamps; such a group is too short for any estimate, so it need not raise
-_SECONDS_IN = {"D": 86400, "h": 3600, "min": 60, "s": 1, "ms": 1e-3, "ns": 1e-9}
+from lrdframe.timeaxis.spacing import TOO_FEW_TO_JUDGE, Spacing
 
 
 class Grid:
     """Rows with labels, sorted by group and time and laid on slots.
 
     ``named`` says whether integer labels are stamps rather than row numbers. ``groups`` numbers
-    each row's group from 0, and ``describe`` names one for a message.
+    each row's group from 0, and ``describe`` names one for a message. ``notices`` holds the
+    warnings that the container is to give.
     """
 
     def __init__(
@@ -37,6 +35,8 @@ class Grid:
         describe: Callable[[int], str] = lambda group: "",
     ) -> None:
         self.name = labels.name
+        self.freq = freq
+        self.notices: list[str] = []
         self.rows = len(labels)
         self.grouped = groups is not None
         stamps = _read_stamps(labels, named, freq, groups)
@@ -82,14 +82,15 @@ class Grid:
                 f"{self._stamp(row - 1)} and {self._stamp(row)}{where(row)} fall on the "
                 f"same step of freq={freq!r}. Use a finer freq, or resample first."
             )
-        for group in np.flatnonzero(~spacing.regular):
-            size = spacing.groups.sizes[group]
-            rows = slice(self.heads[group], self.heads[group] + size)
-            if size >= _TOO_FEW_TO_JUDGE:
-                raise TimeAxisError(
-                    self._irregular(clock, rows.start, ticks[rows], where(rows.start))
-                )
-            spacing.advance[rows] = 1
+        if freq is not None:
+            self.notices += remedies.for_invented_gaps(spacing, freq, describe)
+        if not spacing.regular.all():
+            refused = ~spacing.regular & (spacing.groups.sizes >= TOO_FEW_TO_JUDGE)
+            if refused.any():
+                group = int(refused.argmax())
+                message = remedies.for_irregular(spacing, group, self._stamp, describe(group))
+                raise TimeAxisError(message)
+            np.copyto(spacing.advance, 1, where=spacing.groups.by_row(~spacing.regular))
 
         spacing.advance[self.heads] = 1
         self.lengths = spacing.groups.sum(spacing.advance)
@@ -104,21 +105,8 @@ class Grid:
     def _stamp(self, sorted_row: int) -> Any:
         return self.labels[sorted_row if self.order is None else int(self.order[sorted_row])]
 
-    def _irregular(self, clock: Clock, head: int, ticks: np.ndarray, where: str) -> str:
-        moves = np.diff(ticks)
-        usual = np.sort(moves)[len(moves) // 2]
-        oddest = head + int(np.argmax(abs(np.log(moves / usual))))
-        example = _as_freq(usual / clock.per_second) if clock.per_second else usual.item()
-        return (
-            f"The time stamps{where} fit no regular grid, or fill less than half of "
-            f"it: see the move from {self._stamp(oddest)} to {self._stamp(oddest + 1)}. "
-            f"Pass a grid such as freq={example!r}, or freq='rows' to take the rows as they come."
-        )
-
     def _require_within_limit(self) -> None:
-        """Many groups may pass the limit together, as long as rows fill half of their slots."""
-        too_long = self.lengths.max(initial=0) > checks.MAX_STEPS
-        if too_long or self.size > max(checks.MAX_STEPS, 2 * self.rows):
+        if not remedies.within_limit(self.lengths, self.rows):
             raise TimeAxisError(
                 f"The time grid would have {self.size:,} steps, and the limit is "
                 f"{checks.MAX_STEPS:,}. Use a coarser freq, or freq='rows'."
@@ -160,11 +148,13 @@ class Grid:
         known = self.labels.take(rows if self.order is None else self.order[rows])
         if not beyond.any():
             return known
-        if self._has_own_freq() and beyond.min() > 0:
-            return self._by_own_freq(beyond)
+        if beyond.min() > 0 and (ahead := self._by_own_freq(int(beyond.max()))) is not None:
+            return ahead.take(beyond).rename(self.name)
         if self.spacing is not None:
-            return self.spacing.later(rows, groups, beyond).rename(self.name)
-        return pd.Index(np.asarray(known) + beyond if self._counts() else steps, name=self.name)
+            return continuation.later(self.spacing, rows, groups, beyond).rename(self.name)
+        if self._counts():
+            return pd.Index(np.asarray(known, np.int64) + beyond, name=self.name)
+        return pd.Index(steps, name=self.name)
 
     def _last_rows(self, groups: np.ndarray, steps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The last sorted row at or before each step, and how many steps later that step is."""
@@ -175,16 +165,22 @@ class Grid:
         rows = np.searchsorted(self.places, inside, "right") - 1
         return rows, wanted - self.places[rows]
 
-    def _has_own_freq(self) -> bool:
-        """Whether the rows are the grid, and pandas knows its rule, such as business month ends."""
-        has_freq = self.labels.dtype.kind == "M" and getattr(self.labels, "freq", None) is not None
-        return has_freq and self.order is None and self.places is None
+    def _by_own_freq(self, count: int) -> pd.Index | None:
+        """The last stamp and so many more, where pandas knows a rule such as business month ends.
 
-    def _by_own_freq(self, beyond: np.ndarray) -> pd.Index:
+        The rule holds if the rows of one group are the grid, and a user's ``freq`` agrees with it.
+        """
         labels = self.labels
-        count = beyond.max() + 1
-        ahead = pd.date_range(labels[-1], periods=count, freq=labels.freq, unit=labels.unit)
-        return ahead.take(beyond).rename(self.name)
+        if not isinstance(labels, pd.DatetimeIndex) or labels.freq is None:
+            return None
+        if len(self.lengths) > 1 or self.places is not None:
+            return None
+        if self.order is not None:
+            labels = labels[::-1]  # an index with a rule is out of order only if it descends
+        ahead = continuation.by_own_freq(labels, count)
+        if ahead is None or self.freq is None or self.spacing is None:
+            return ahead
+        return ahead if continuation.are_single_steps(ahead, self.freq) else None
 
     def _counts(self) -> bool:
         """Whether the labels are the rising row numbers of one group, which can be counted on."""
@@ -216,12 +212,6 @@ def _read_stamps(
             "Set a time index, or name the time column with time=."
         )
     return stamps
-
-
-def _as_freq(seconds: float) -> str:
-    """A duration as a whole number of the largest unit that it about reaches."""
-    unit = next(unit for unit, size in _SECONDS_IN.items() if seconds >= 0.99 * size)
-    return f"{round(seconds / _SECONDS_IN[unit])}{unit}"
 
 
 def _sorting(groups: np.ndarray | None, ticks: np.ndarray | None) -> np.ndarray | None:

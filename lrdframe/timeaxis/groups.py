@@ -10,10 +10,17 @@ class Groups:
 
     def __init__(self, heads: np.ndarray, rows: int) -> None:
         self.heads = heads
-        self.sizes = np.diff(heads, append=rows)
+        self.tails = np.concatenate((heads[1:], [rows])) - 1  # each group's last row
+        self.sizes = self.tails - heads + 1
 
     def __len__(self) -> int:
         return len(self.heads)
+
+    def select(self, wanted: np.ndarray) -> tuple[np.ndarray, "Groups"]:
+        """The rows of the wanted groups, and those groups on their own."""
+        sizes = self.sizes[wanted]
+        rows = np.flatnonzero(np.repeat(wanted, self.sizes))
+        return rows, Groups(np.cumsum(sizes) - sizes, len(rows))
 
     def by_row(self, by_group: np.ndarray) -> np.ndarray:
         """Each group's value at each of its rows, or for one group in a form that broadcasts."""
@@ -28,6 +35,22 @@ class Groups:
     def spread(self, values: np.ndarray) -> np.ndarray:
         """Each group's largest value less its smallest."""
         return np.asarray(self.reduce(np.maximum, values) - self.reduce(np.minimum, values))
+
+    def commonest(self, values: np.ndarray, among: np.ndarray | None = None) -> np.ndarray:
+        """Each group's mode of small whole numbers from 0 up. A tie goes to the smaller."""
+        return np.asarray(self._tally(values, among).argmax(axis=1))
+
+    def median(self, values: np.ndarray) -> np.ndarray:
+        """Each group's lower median of whole numbers that lie close together."""
+        least = values.min()
+        at_or_below = self._tally(values - least, None).cumsum(axis=1)
+        return np.asarray(least + (2 * at_or_below >= self.sizes[:, None]).argmax(axis=1))
+
+    def _tally(self, values: np.ndarray, among: np.ndarray | None) -> np.ndarray:
+        """Groups x values: how many rows have each, of all or of those marked."""
+        width = values.max() + 1
+        cells = self.by_row(width * np.arange(len(self))) + values
+        return np.bincount(cells, among, width * len(self)).reshape(len(self), width)
 
     def since_first(self, values: np.ndarray) -> np.ndarray:
         return np.asarray(values - self.by_row(values[self.heads]))

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from lrdframe import checks
-from lrdframe.timeaxis.clock import clock_for
+from lrdframe.timeaxis.clock import clock_for, seconds_in
 from lrdframe.timeaxis.grid import Grid
 from lrdframe.timeaxis.units import Unit
 
@@ -37,14 +37,14 @@ def _read_span(name: str, value: Any) -> _Span:
     if checks.is_number(value):
         return _Span(checks.whole(name, value, 1), in_steps=True)
     try:
-        nanos = value.nanos if hasattr(value, "nanos") else pd.Timedelta(value).as_unit("ns").value
-    except (TypeError, ValueError):
-        nanos = 0
-    if nanos <= 0 or isinstance(value, bool) or str(value).isdigit():
+        seconds = seconds_in(value)
+    except (TypeError, ValueError, OverflowError):
+        seconds = 0
+    if not seconds > 0 or isinstance(value, bool) or str(value).isdigit():
         raise ValueError(
             f"{name} must be a number of steps or a fixed duration such as '365D', not {value!r}."
         )
-    return _Span(nanos / 1e9, in_steps=False)
+    return _Span(seconds, in_steps=False)
 
 
 def _seconds(grid: Grid, groups: np.ndarray, steps: np.ndarray) -> np.ndarray:

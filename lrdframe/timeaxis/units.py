@@ -1,16 +1,19 @@
 """The units in which a grid counts its steps, and how a user's ``freq`` names one."""
 
 from enum import IntEnum
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from lrdframe import checks
-from lrdframe.timeaxis.clock import Clock
+from lrdframe.timeaxis import schedules
+from lrdframe.timeaxis.clock import Clock, seconds_in
+from lrdframe.timeaxis.schedules import Schedule
 
 _FIRST_MONDAY = 4  # days after 1970-01-01
-_MONTHS_IN = {"Year": 12, "Quarter": 3, "Month": 1}
+_MONTHS_IN = {"HalfYear": 6, "Year": 12, "Quarter": 3, "Month": 1}
+_LONGEST_STEP = 2**62  # ticks: longer than any data, and still an int64
 
 
 class Unit(IntEnum):
@@ -20,13 +23,28 @@ class Unit(IntEnum):
     WEEKDAY = 3
     WEEK = 4
     MONTH = 5
+    SCHEDULE = 6  # steps that restart every year or month
+    DECIMAL_DATE = 7  # the steps of the dates that decimal years stand for
+
+
+class Rule(NamedTuple):
+    """A user's grid: the unit that it counts in, and the size of its step."""
+
+    unit: Unit
+    step: float
+    schedules: tuple[Schedule, ...] = ()  # those that it may mean, likeliest first
 
 
 _DAY_UNITS = {"Week": Unit.WEEK, "BusinessDay": Unit.WEEKDAY, "Day": Unit.DAY}
 
 
+def day_of_week(days: np.ndarray) -> np.ndarray:
+    """Monday is 0."""
+    return np.asarray((days - _FIRST_MONDAY) % 7)
+
+
 def is_weekday(days: np.ndarray) -> np.ndarray:
-    return np.asarray((days - _FIRST_MONDAY) % 7 < 5)
+    return day_of_week(days) < 5
 
 
 def weekday_number(days: np.ndarray) -> np.ndarray:
@@ -45,34 +63,42 @@ def nearest_week(days: np.ndarray) -> np.ndarray:
     return (days + 3) // 7
 
 
-def read_freq(freq: Any, clock: Clock) -> tuple[Unit, float]:
-    """The unit that a user's ``freq`` counts in, and the size of its step."""
+def read_freq(freq: Any, clock: Clock) -> Rule:
+    """The grid that a user's ``freq`` names."""
     if not clock.per_second:
         if not (checks.is_number(freq) and freq > 0):
             raise ValueError(
                 f"freq={freq!r} does not suit numbers or periods as time stamps. "
                 "Give the size of a step as a positive number, or 'rows'."
             )
-        return Unit.TICK, freq
+        return Rule(Unit.TICK, freq)
+    if clock.per_day and isinstance(freq, str) and (family := schedules.named(freq, clock)):
+        return Rule(Unit.SCHEDULE, 1, tuple(family))
     try:
         offset = pd.tseries.frequencies.to_offset(freq)
-        if clock.per_day and offset.n > 0 and (on_calendar := _calendar_step(offset)):
+        if clock.per_day and offset.n > 0 and (on_calendar := _calendar_rule(offset, clock)):
             return on_calendar
-        ticks = offset.nanos / 1e9 * clock.per_second
-    except (TypeError, ValueError):
+        ticks = seconds_in(offset) * clock.per_second
+    except (TypeError, ValueError, OverflowError):
         ticks = 0
     if ticks < 1:
         raise ValueError(
             f"freq={freq!r} is not a grid for these stamps. Use a pandas frequency such as "
-            "'30min', 'D', 'B', 'W', 'MS', 'QS' or 'YS', or 'rows'."
+            "'30min', 'D', 'B', 'W', 'SMS', 'MS', 'QS' or 'YS', steps that restart such as "
+            "'16D/year' or '10D/month', or 'rows'."
         )
-    return Unit.TICK, round(ticks)
+    return Rule(Unit.TICK, min(round(ticks), _LONGEST_STEP))
 
 
-def _calendar_step(offset: Any) -> tuple[Unit, int] | None:
+def _calendar_rule(offset: Any, clock: Clock) -> Rule | None:
     """pandas has many classes for the start or end of a month or year, told apart by name."""
     kind = type(offset).__name__
+    if kind.startswith("SemiMonth"):
+        # The second half starts on the offset's day, or the day after the first half ends on it.
+        second_half = offset.day_of_month + (kind == "SemiMonthEnd")
+        family = (schedules.within_months((1, second_half)), *schedules.named("SMS", clock))
+        return Rule(Unit.SCHEDULE, offset.n, family)
     for word, months in _MONTHS_IN.items():
-        if word in kind and "Semi" not in kind:
-            return Unit.MONTH, months * offset.n
-    return (_DAY_UNITS[kind], offset.n) if kind in _DAY_UNITS else None
+        if word in kind:
+            return Rule(Unit.MONTH, months * offset.n)
+    return Rule(_DAY_UNITS[kind], offset.n) if kind in _DAY_UNITS else None

@@ -164,7 +164,7 @@ def replaced(index, row, value):
     [
         (replaced(dates("D"), 9, pd.Timestamp("2019-01-04")), "2019-01-04.* is repeated"),
         (replaced(dates("D"), 9, pd.NaT), "row 9.*missing"),
-        (replaced(dates("D"), 9, pd.Timestamp("2019-01-10 12:00")), "freq='1D'.*freq='rows'"),
+        (replaced(dates("D"), 9, pd.Timestamp("2019-01-10 12:00")), "freq='D'.*freq='rows'"),
         (replaced(dates("s"), N - 1, pd.Timestamp("2200-01-01")), "less than half.*2200"),
         (replaced(dates("D").strftime("%Y-%m-%d"), N - 1, "Total"), "'Total'"),
         (replaced(dates("D").strftime("%Y-%m-%d"), 5, None), "row 5.*missing"),
