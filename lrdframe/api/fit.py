@@ -261,8 +261,8 @@ class Fit(Generic[Data, Table, Curves]):
         level : float
             The coverage of the interval, by default the fit's ``level``.
         exog : array or labelled object
-            The regressors' future values: h rows, or rows with the forecast's stamps. For long
-            data, a frame with the keys and h rows a group.
+            The regressors' future values: h rows, or a table whose time stamps go on from the
+            data. For long data, it has the keys if the groups' values differ.
 
         Returns
         -------
@@ -280,8 +280,8 @@ class Fit(Generic[Data, Table, Curves]):
         >>> fit.forecast(2)["mean"].round(-1).to_dict()
         {1971: 810.0, 1972: 830.0}
         """
-        fields = self._fitted.forecast(h, level, exog)
-        return self._container.timeline(fields, self._model, ahead=True)
+        fields, stamps = self._fitted.forecast(h, level, exog)
+        return self._container.ahead(fields, self._model, stamps)
 
     def smooth(self, *, level: float | None = None) -> Curves:
         """The signal given all the data, which fills gaps and strips measurement noise.

@@ -4,10 +4,11 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from lrdframe import checks
 from lrdframe.analyses import predictions
-from lrdframe.analyses.bands import MAX_HORIZON
+from lrdframe.analyses.bands import BAND, MAX_HORIZON
 from lrdframe.containers.base import Container
 from lrdframe.engine.schema import Fields, Job
 from lrdframe.errors import DataError, RangeWarning, warn
@@ -56,9 +57,13 @@ class Fitted:
         z = self.critical_value(level)
         return self._predict(predictions.Level(self.model, self.container.longest, z))
 
-    def forecast(self, h: int, level: float | None, exog: Any) -> Fields:
-        future = self.container.future_exog(exog, checks.whole("h", h, 1, MAX_HORIZON))
-        return self._predict(predictions.Forecast(self.model, self.critical_value(level), future))
+    def forecast(self, h: int, level: float | None, exog: Any) -> tuple[Fields, pd.Index | None]:
+        """The forecasts, and their stamps if ``exog`` gives others than the grid's own."""
+        h = checks.whole("h", h, 1, MAX_HORIZON)
+        self.container.require_room(len(BAND) * h)
+        future = self.container.future_exog(exog, h)
+        job = predictions.Forecast(self.model, self.critical_value(level), future.values)
+        return self._predict(job), future.stamps
 
     def responses(self, h: int, cumulative: bool, level: float | None) -> Fields:
         z = self.critical_value(level)

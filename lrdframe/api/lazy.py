@@ -13,7 +13,7 @@ import dask
 import pandas as pd
 
 from lrdframe.api.accessor import Accessor
-from lrdframe.containers import exog, partitions
+from lrdframe.containers import partitions
 from lrdframe.containers.request import Request, as_names
 
 if TYPE_CHECKING:
@@ -36,12 +36,10 @@ def _on_partition(part: Any, verb: Verb[Any], options: Mapping[str, Any]) -> Any
 
 
 def _without_rows(options: Mapping[str, Any]) -> dict[str, Any]:
-    """The options for an empty partition, whose result tells dask the columns and their types."""
+    """The options for a partition without rows."""
     blank = {**options, "errors": "ignore"}
     if options.get("history") is not None:
         blank["history"] = options["history"][:0]
-    if not exog.holds_names(options.get("exog"), rows=0):
-        blank["exog"] = options["exog"][:0]
     return blank
 
 
@@ -60,12 +58,15 @@ def _from_fit(fit: Fit, name: str, args: tuple[Any, ...], options: dict[str, Any
 class LazyFit:
     """A fit on a dask frame. It has the tables of ``Fit``, each as a lazy frame."""
 
-    def __init__(self, parts: list[Any], empty_fit: Fit) -> None:
+    def __init__(self, parts: list[Any], empty_fit: Fit, empty_data: Any) -> None:
         self._parts = parts
         self._empty_fit = empty_fit
+        self._empty_data = empty_data
 
     def _table(self, name: str, *args: Any, **options: Any) -> Any:
         meta = _from_fit(self._empty_fit, name, args, options)
+        if name == "resid":
+            meta = partitions.with_text_again(meta, self._empty_data)
         parts = [dask.delayed(_from_fit)(part, name, args, options) for part in self._parts]
         return partitions.collect(parts, meta)
 
@@ -114,35 +115,35 @@ class DaskAccessor(Accessor):
         options = {"n_jobs": 1, **options, "progress": False}
         layout = ("time", "dim", "by", "exog", "window")
         request = Request(**{name: options.get(name) for name in layout})
-        collections = self._whole_series(verb, request)
-        meta = _on_partition(collections[0]._meta, verb, _without_rows(options))
+        if request.exog is not None:
+            options = {**options, "exog": partitions.unambiguous_exog(self._obj, request)}
+        cut = self._whole_series(verb, request)
+        empty = partitions.with_dates(cut.empty, request)
+        meta = _on_partition(empty, verb, _without_rows(options))
+        if verb.keeps_shape:
+            meta = partitions.with_text_again(meta, cut.empty)
 
         # Each enters the graph once, whatever data it holds, and dask does not look inside.
         arguments = [dask.delayed(value, traverse=False) for value in (verb, options)]
-        parts = [
-            dask.delayed(_on_partition)(part, *arguments)
-            for collection in collections
-            for part in collection.to_delayed()
-        ]
+        parts = [dask.delayed(_on_partition)(part, *arguments) for part in cut.delayed]
         if isinstance(verb, verbs.FitModel):
-            return LazyFit(parts, meta)
+            return LazyFit(parts, meta, cut.empty)
         result = partitions.collect(parts, meta)
         if options.get("adjust") and meta.ndim == 2:  # it needs every p-value of the panel
             return result.repartition(npartitions=1).map_partitions(_adjusted, meta=meta.iloc[:0])
         return result
 
-    def _whole_series(self, verb: Verb[Any], request: Request) -> list[Any]:
-        """Collections whose every partition holds whole series."""
+    def _whole_series(self, verb: Verb[Any], request: Request) -> partitions.Parts:
         if request.keys:
             if verb.left_to_the_data:
                 raise ValueError(
                     f"On a long dask frame {verb.name} needs {verb.left_to_the_data}, "
                     "or the default would vary by partition."
                 )
-            return [partitions.by_group(self._obj, request)]
+            return partitions.by_group(self._obj, request)
         if self._obj.ndim == 2 and verb.stacks_by_column:
             return partitions.by_column(self._obj, request)
-        return [self._obj.repartition(npartitions=1)]
+        return partitions.whole(self._obj)
 
     def _in_memory(self) -> Any:
         return self._obj.compute()

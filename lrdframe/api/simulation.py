@@ -7,7 +7,7 @@ from typing import Any, overload
 import numpy as np
 import pandas as pd
 
-from lrdframe import checks
+from lrdframe import checks, limits
 from lrdframe.analyses import simulation
 
 _MAX_D = 10
@@ -191,6 +191,7 @@ def simulate(
     if dof is not None and checks.number("dof", dof) <= 2:
         raise ValueError(f"dof must be above 2, or the innovations have no variance; not {dof!r}.")
     labels = _column_labels(columns)
+    limits.require_memory("The simulation", n * len(labels), "Draw fewer columns at a time.")
 
     # Each ingredient has its own stream, so that asking for one leaves the others as they were.
     for_signal, for_noise, for_times, for_sizes, for_gaps = np.random.default_rng(seed).spawn(5)

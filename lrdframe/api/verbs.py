@@ -1,5 +1,6 @@
 """What each verb does: open the container, build the job, run it, and label the result."""
 
+import functools
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -123,12 +124,11 @@ class Test(_RowASeries[TestJob]):
         fields = job.unpack(container.run(job))
         if job.adjust:
             pvalues = fields["pvalue"]
+            adjust = functools.partial(catalogue.false_discovery, distinct=container.distinct())
             if container.lazy:
-                whole = pvalues.rechunk(-1)
-                adjusted = whole.map_blocks(catalogue.false_discovery, meta=pvalues._meta)
+                fields["pvalue_fdr"] = pvalues.rechunk(-1).map_blocks(adjust, meta=pvalues._meta)
             else:
-                adjusted = catalogue.false_discovery(pvalues)
-            fields["pvalue_fdr"] = adjusted
+                fields["pvalue_fdr"] = adjust(pvalues)
             fields["caution"] = fields.pop("caution")  # newer fields come last
         return container.table(fields, job)
 

@@ -1,93 +1,172 @@
-"""Which parts of an xarray object are the time, the regressors and the series."""
+"""Which dimension of an xarray object is time, and which variables are labels or series."""
 
-from collections.abc import Hashable
+import dataclasses
+import math
+from collections.abc import Callable, Hashable
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
 from lrdframe import checks
-from lrdframe.containers.request import as_names
+from lrdframe.containers.request import Request
+from lrdframe.containers.rows import Rows
+from lrdframe.containers.values import masked
 from lrdframe.errors import DataError, TimeAxisError
-from lrdframe.timeaxis import stamps
+from lrdframe.timeaxis import names, stamps
 
 
-def _is_time_like(obj: Any, dim: Hashable) -> bool:
+def _variables(obj: Any) -> dict[Hashable, xr.Variable]:
+    """The coordinates, and the data variables of a Dataset."""
+    return dict(obj.variables if isinstance(obj, xr.Dataset) else obj.coords.variables)
+
+
+def _as_list(axis: Any) -> list[Any]:
+    if axis is None:
+        return []
+    return axis if isinstance(axis, list) else [axis]
+
+
+def _has_dates(obj: Any, dim: Hashable) -> bool:
     index = obj.indexes.get(dim)
     if index is None or not len(index):
         return False
-    if index.dtype.kind in "mM" or isinstance(index, pd.PeriodIndex):
-        return True
-    return stamps.is_cftime(index[0])
+    is_dates = index.dtype.kind == "M" or isinstance(index, pd.PeriodIndex)
+    return is_dates or stamps.is_cftime(index[0])
 
 
-def find_time(obj: Any, name: Any) -> tuple[Hashable, Hashable]:
-    """The time dimension, and the name of the coordinate that labels it."""
+def _is_called_time(obj: Any, dim: Hashable) -> bool:
+    return dim == "time"
+
+
+def _has_time_coordinate(obj: Any, dim: Hashable) -> bool:
+    """By CF's attributes, or by the name. A station's "start_date" does not make it time."""
+    along = {name: v for name, v in obj.coords.variables.items() if v.dims == (dim,)}
+    marked = (
+        v.attrs.get("axis") == "T" or v.attrs.get("standard_name") == "time" for v in along.values()
+    )
+    return any(marked) or bool({"time", "date"} & set(along))
+
+
+def _has_durations(obj: Any, dim: Hashable) -> bool:
+    return dim in obj.indexes and obj.indexes[dim].dtype.kind == "m"
+
+
+# From the strongest sign down. A forecast's lead time is a duration, so durations come last.
+_SIGNS_OF_TIME = (_has_dates, _is_called_time, _has_time_coordinate, _has_durations)
+
+
+def find_dimension(obj: Any, axis: Any) -> Hashable:
+    """The dimension along which the named time lies, or else the one that is most like time."""
     dims = list(obj.dims)
-    if name is None:
-        candidates = dims if len(dims) == 1 else [dim for dim in dims if _is_time_like(obj, dim)]
-        name = candidates[0] if len(candidates) == 1 else "time"
-        if name not in dims:
-            raise TimeAxisError(
-                f"Say which of the dimensions {checks.listing(dims)} is time, with dim=."
-            )
-    if name in dims:
-        return name, name
-    if name in obj.coords and obj[name].ndim == 1:
-        return obj[name].dims[0], name
-    raise TimeAxisError(f"dim={name!r} is not one of the dimensions {checks.listing(dims)}.")
-
-
-def time_labels(obj: Any, dim: Hashable, coordinate: Hashable) -> pd.Index:
-    if coordinate not in obj.coords:
-        return pd.RangeIndex(obj.sizes[dim])
-    labels = obj[coordinate].to_index()
-    if isinstance(labels, pd.MultiIndex):
+    if axis is not None:
+        return _dimension_of(obj, axis)
+    candidates = dims
+    for has_sign in _SIGNS_OF_TIME:
+        if len(candidates) > 1:
+            candidates = [dim for dim in candidates if has_sign(obj, dim)] or candidates
+    if len(candidates) != 1:
+        guess = next(filter(names.is_time_name, dims), None)
+        example = "dim=" if guess is None else f"dim={guess!r} for example"
         raise TimeAxisError(
-            f"The dimension {dim!r} is stacked. Unstack it, or name one level with dim=."
+            f"Say which of the dimensions {checks.listing(dims)} is time, with {example}."
         )
-    return labels
+    return candidates[0]
 
 
-def as_table(exog: xr.DataArray | xr.Dataset, dim: Hashable) -> pd.DataFrame:
-    """Regressors that run along the time dimension alone, indexed by it."""
-    if isinstance(exog, xr.DataArray):
-        exog = exog.to_dataset(name=exog.name or "x1")
-    for name, variable in exog.data_vars.items():
-        if variable.dims != (dim,):
-            raise DataError(
-                f"The exog {name!r} must have the one dimension {dim!r}, not {variable.dims}."
-            )
-    columns = {name: variable.values for name, variable in exog.data_vars.items()}
-    return pd.DataFrame(columns, exog.get_index(dim))
+def _dimension_of(obj: Any, axis: Any) -> Hashable:
+    variables = _variables(obj)
+    along: set[tuple[Hashable, ...]] = set()
+    for name in _as_list(axis):
+        if name in obj.dims:
+            along.add((name,))
+        else:
+            along.add(variables[name].dims if name in variables else ())
+    if len(along) != 1 or len(found := along.pop()) != 1:
+        raise TimeAxisError(
+            f"dim={axis!r} is not one of the dimensions {checks.listing(obj.dims)}, "
+            "nor a coordinate along one of them."
+        )
+    return found[0]
 
 
-def split_exog(obj: Any, exog: Any, dim: Hashable) -> tuple[Any, Any]:
-    """The object without the variables that ``exog`` names, and the regressors' values."""
-    if isinstance(exog, xr.DataArray | xr.Dataset):
-        return obj, as_table(exog, dim)
-    names = as_names(exog)
-    if not names or not all(isinstance(name, str) for name in names):
-        return obj, exog
+def require_known_sizes(obj: Any) -> None:
+    if any(math.isnan(size) for size in obj.sizes.values()):
+        raise DataError(
+            "The dask array has unknown chunk sizes, as after indexing by a lazy mask. "
+            "Call compute_chunk_sizes() on it before wrapping it in xarray."
+        )
 
-    known = {*obj.coords, *getattr(obj, "data_vars", ())}
-    if lacking := [name for name in names if name not in known]:
+
+def label_table(obj: Any, dim: Hashable, axis: Any, exog: list[Any]) -> pd.DataFrame:
+    """The labels along the time dimension: what is named as time or exog, and what may be dates."""
+    variables = _variables(obj)
+    if lacking := [name for name in exog if name not in variables]:
         raise DataError(f"There is no variable or coordinate {checks.listing(lacking)} for exog.")
-    named = xr.Dataset({name: obj[name].variable for name in names if name != dim})
-    rest = obj.drop_vars([name for name in names if name not in obj.coords])
-    return rest, as_table(named, dim).to_dict("list")
+    for name in exog:
+        if variables[name].dims != (dim,):
+            raise DataError(
+                f"The exog {name!r} must have the one dimension {dim!r}, "
+                f"not {variables[name].dims}."
+            )
+
+    index = obj.indexes.get(dim, pd.RangeIndex(obj.sizes[dim]))
+    named = [*_as_list(axis), *exog]
+    table = {}
+    for name, variable in variables.items():
+        if variable.dims != (dim,) or name in index.names or name == dim:
+            continue
+        # Reading lazy text would compute it, so only the dtype of dates makes a lazy one a suspect.
+        kinds = "M" if variable.chunks is not None else "MOU"
+        if name in named or (axis is None and variable.dtype.kind in kinds):
+            table[name] = masked(variable).values
+    return pd.DataFrame(table, index)
 
 
-def stack_variables(dataset: xr.Dataset, dim: Hashable) -> xr.DataArray:
-    """The variables that run along time, except CF bounds, along a new dimension."""
-    variables = dataset.variables.values()
-    bounds = {v.attrs.get("bounds") or v.encoding.get("bounds") for v in variables}
-    names = [name for name, v in dataset.data_vars.items() if dim in v.dims and name not in bounds]
-    if not names or "variable" in dataset.dims:
+def place_rows(
+    obj: Any, dim: Hashable, table: pd.DataFrame, request: Request, has_value: Callable[..., Any]
+) -> Rows:
+    """The rows in time. CF's "days since" numbers are decoded if they make no grid as they are."""
+    if request.axis == dim:  # it names the dimension, and leaves open which labels are its time
+        axis = None if dim not in obj.coords or isinstance(table.index, pd.MultiIndex) else dim
+        request = dataclasses.replace(request, time=axis, dim=None)
+    try:
+        return Rows(table, request, has_value, lenient=True)
+    except TimeAxisError:
+        if dim not in obj.coords or " since " not in str(obj[dim].attrs.get("units")):
+            raise
+        try:
+            decoded = xr.decode_cf(xr.Dataset(coords={dim: obj[dim].variable})).indexes[dim]
+        except ValueError:
+            decoded = table.index
+    return Rows(table.set_axis(decoded), request, has_value, lenient=True)
+
+
+def series_of(obj: Any, dim: Hashable, left_out: list[Any]) -> xr.DataArray:
+    """The series, with time last and NaN for fill values. A Dataset gains a dimension for them."""
+    if isinstance(obj, xr.DataArray):
+        array = obj.copy(deep=False, data=masked(obj.variable).data) if obj.attrs else obj
+        return array.transpose(..., dim)
+
+    bounds = {v.attrs.get("bounds") or v.encoding.get("bounds") for v in obj.variables.values()}
+    chosen = [
+        name
+        for name, array in obj.data_vars.items()
+        if dim in array.dims and name not in bounds and name not in left_out
+    ]
+    if not chosen or "variable" in obj.dims:
         raise DataError(
             f"The Dataset needs variables along {dim!r}, and no dimension named 'variable'."
         )
-    # Stacked with text, numbers would become text too, unless that is held as objects.
-    others = [name for name in names if not checks.is_plain(dataset[name].dtype)]
-    as_objects = {name: dataset[name].astype(object) for name in others}
-    return dataset[names].assign(as_objects).to_dataarray("variable")
+    variables = {name: _stackable(obj.variables[name]) for name in chosen}
+    return obj[chosen].assign(variables).to_dataarray("variable").transpose(..., dim)
+
+
+def _stackable(variable: xr.Variable) -> xr.Variable:
+    """Stacked as they are, text would turn numbers into text, and dates would become numbers."""
+    if checks.is_plain(variable.dtype):
+        return masked(variable)
+    if variable.dtype.kind == "M":
+        variable = variable.astype(np.dtype("U32"))
+    return variable.astype(object)

@@ -1,5 +1,6 @@
 """xarray DataArrays and Datasets, in memory or on dask."""
 
+import math
 from collections.abc import Hashable, Mapping
 from typing import Any
 
@@ -15,7 +16,6 @@ from lrdframe.containers.request import Request
 from lrdframe.engine.schema import STATUSES, Fields, Job, Kind
 from lrdframe.errors import Caution, DataError
 from lrdframe.timeaxis import segments
-from lrdframe.timeaxis.grid import Grid
 
 _STATUS_ATTRS = {
     "flag_values": np.arange(len(STATUSES), dtype=np.int8),
@@ -35,6 +35,13 @@ def _typed_variable(kind: Kind, dims: tuple[Hashable, ...], values: Any) -> xr.V
     return xr.Variable(dims, values.astype(np.int64) if kind is Kind.COUNT else values)
 
 
+def _observed(array: xr.DataArray) -> np.ndarray:
+    """The steps of the last dimension at which some series has a value, or a lazy one may have."""
+    if array.chunks is not None:
+        return np.ones(array.shape[-1], bool)
+    return np.asarray(array.notnull().any(array.dims[:-1]))
+
+
 class Arrays(Container):
     """Every cell of the dimensions other than time holds a series. ``array`` has time last."""
 
@@ -44,31 +51,52 @@ class Arrays(Container):
                 "by is for long tables. In xarray every other dimension already tells series apart."
             )
         self.original = obj
-        self.dim, coordinate = layout.find_time(obj, request.axis)
+        self.dim = layout.find_dimension(obj, request.axis)
+        layout.require_known_sizes(obj)
         if request.history is not None:
             obj = history.join_arrays(request.history, obj, self.dim)
         self.past_rows = obj.sizes[self.dim] - self.original.sizes[self.dim]
 
-        obj, exog = layout.split_exog(obj, request.exog, self.dim)
-        array = layout.stack_variables(obj, self.dim) if isinstance(obj, xr.Dataset) else obj
-        self.array = array.transpose(..., self.dim)
-        self.lazy = self.array.chunks is not None
+        exog_names = regressors.names_in(request.exog, obj.sizes[self.dim])
+        table = layout.label_table(obj, self.dim, request.axis, exog_names)
 
-        labels = layout.time_labels(obj, self.dim, coordinate)
-        grid = Grid(labels, coordinate in obj.coords, request.freq)
-        super().__init__(request, grid, one_variable=self.array.ndim == 1)
-        if exog is not None:
-            self._set_exog(regressors.from_values(exog, labels), self._observed_rows)
+        def has_value(time_columns: tuple[Any, ...]) -> np.ndarray:
+            return _observed(layout.series_of(obj, self.dim, [*time_columns, *exog_names]))
+
+        rows = layout.place_rows(obj, self.dim, table, request, has_value)
+        left_out = [*rows.time.sources, *exog_names]
+        self.array = layout.series_of(obj, self.dim, left_out)
+        if rows.kept is not None:
+            self.array = self.array[..., rows.kept]
+        self.lazy = self.array.chunks is not None
+        super().__init__(request, rows, one_variable=self.array.ndim == 1)
+        if request.exog is not None:
+            self._set_exog(request.exog, table)
+            self._require_some_exog()
         if request.history is not None:
             self._set_history(self.past_rows)
 
-    def _observed_rows(self) -> np.ndarray:
-        if self.lazy:
-            return np.ones(self.grid.rows, bool)
-        return np.asarray(self.array.notnull().values.reshape(-1, self.grid.rows).any(axis=0))
+    def _require_some_exog(self) -> None:
+        """Each chunk checks the regressors at its own values. One that has none fails at once."""
+        if np.isnan(self.exog).all(axis=1).any():
+            everywhere = self.grid.lay(np.ones((1, self.grid.rows)))
+            regressors.require_where_observed(self.exog_names, self.exog, everywhere, self.grid)
+
+    def _variables_at_once(self) -> int:
+        return 1 if self.lazy else math.prod(self.array.shape[:-1])
+
+    def distinct(self) -> np.ndarray | None:
+        """In a Dataset, a variable is repeated along the dimensions that it lacks."""
+        if isinstance(self.original, xr.DataArray):
+            return None
+        distinct = np.zeros(self.array.shape[:-1], bool)
+        for i, name in enumerate(self.array["variable"].values.tolist()):
+            own = self.original[name].dims
+            distinct[i, *(slice(None) if dim in own else 0 for dim in self.array.dims[1:-1])] = True
+        return distinct[..., None] if self.rolling else distinct
 
     def _observed_slots(self) -> np.ndarray:
-        return np.sort(self.grid.row_slots()[self._observed_rows()])
+        return np.sort(self.grid.row_slots()[_observed(self.array)])
 
     def detach(self) -> None:
         self.array = self.array.copy()
@@ -81,6 +109,7 @@ class Arrays(Container):
             self.grid,
             self.segments,
             self.rolling,
+            self.exog_names,
             self.exog,
             self.boundary,
             threads=(self.threads or 1) if self.lazy else self.threads,
@@ -106,11 +135,11 @@ class Arrays(Container):
     def per_series(self, name: str, value: Any) -> Any:
         if isinstance(value, Mapping | xr.Dataset):
             value = xr.Dataset(value).to_dataarray("variable")
-        cells = self.array.isel({self.dim: 0}, drop=True)
+        cells = dict(zip(self.array.dims[:-1], self.array.shape, strict=False))
         try:
             value = xr.DataArray(value)
-            value = value.sel({dim: cells[dim] for dim in value.dims if dim in value.indexes})
-            return value.variable.set_dims(cells.sizes).astype(float).data[..., None]
+            value = value.sel({dim: self.array[dim] for dim in value.dims if dim in value.indexes})
+            return value.variable.set_dims(cells).astype(float).data[..., None]
         except (KeyError, ValueError) as error:
             raise DataError(
                 f"{name} must be a number, or have a value for each series: {error}"
@@ -123,7 +152,7 @@ class Arrays(Container):
         cell_dims = self.array.dims[:-1]
         cell_coords = self.array.coords.to_dataset().drop_dims([self.dim], errors="ignore").coords
         for name in (*fields, *axes):
-            if name in cell_coords or name in cell_dims:
+            if name in cell_coords or name in cell_dims or (name in fields and name in axes):
                 raise DataError(
                     f"The result needs the name {name!r}, which a coordinate has. Rename it."
                 )
@@ -146,16 +175,18 @@ class Arrays(Container):
         result = self._dataset(fields, {axis.name: axis}, job)
         return result if len(fields) > 1 else result[next(iter(fields))].assign_attrs(result.attrs)
 
-    def timeline(self, fields: Fields, job: Job, *, ahead: bool = False) -> Any:
-        width = next(iter(fields.values())).shape[-1]
-        steps = np.arange(width) + (self.grid.size if ahead else 0)
-        when = self.grid.stamps(np.zeros(width, int), steps)
-        return self.curves(fields, when.rename(self.dim), job)
+    def timeline(self, fields: Fields, job: Job) -> Any:
+        return self.curves(fields, self.grid.stamps(*self.grid.steps()).rename(self.dim), job)
+
+    def ahead(self, fields: Fields, job: Job, stamps: pd.Index | None) -> Any:
+        if stamps is None:
+            stamps = self.rows.stamps_ahead(next(iter(fields.values())).shape[-1])
+        return self.curves(fields, stamps.rename(self.dim), job)
 
     def like_input(self, values: Any) -> Any:
         original = self.original
-        slots = self.grid.row_slots()[self.past_rows :]
-        result = xr.Variable(self.array.dims, values[..., slots])
+        by_row = self.rows.restore(values[..., self.grid.row_slots()])
+        result = xr.Variable(self.array.dims, by_row[..., self.past_rows :])
         if isinstance(original, xr.DataArray):
             result = result.transpose(*original.dims)
             return xr.DataArray(result, original.coords, name=original.name)
@@ -166,9 +197,3 @@ class Arrays(Container):
             broadcast = {dim: 0 for dim in result.dims[1:] if dim not in own_dims}
             variables[name] = result[i][broadcast].transpose(*own_dims)
         return original.assign(variables)
-
-    def _future_as_table(self, exog: Any) -> pd.DataFrame:
-        if not isinstance(exog, xr.DataArray | xr.Dataset):
-            return super()._future_as_table(exog)
-        table = layout.as_table(exog, self.dim)
-        return table if self.dim in exog.coords else table.reset_index(drop=True)

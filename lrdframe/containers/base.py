@@ -1,19 +1,19 @@
 """What the verbs need from pandas and from xarray."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from lrdframe import checks
+from lrdframe import limits
 from lrdframe.containers import exog as regressors
+from lrdframe.containers import future
 from lrdframe.containers.request import Request
+from lrdframe.containers.rows import Rows
 from lrdframe.engine.schema import Fields, Job
-from lrdframe.errors import DataError
+from lrdframe.errors import DataError, LrdWarning, warn
 from lrdframe.timeaxis import segments
-from lrdframe.timeaxis.grid import Grid
 
 _NEVER = 2**61  # a slot beyond every grid
 
@@ -28,28 +28,46 @@ class Container(ABC):
     lazy = False
 
     def __init__(
-        self, request: Request, grid: Grid, one_variable: bool, is_partition: bool = False
+        self, request: Request, rows: Rows, one_variable: bool, is_partition: bool = False
     ) -> None:
-        self.grid = grid
+        self.rows = rows
+        self.grid = grid = rows.grid
         self.is_partition = is_partition
         self.rolling = request.window is not None
+        self.single = one_variable and not self.rolling
+        self.errors = (request.errors or ("raise" if self.single else "warn")).lower()
         if self.rolling:
             self.segments = segments.windows(grid, request.window, request.step)
+            self._require_a_window(request.window)
         else:
             self.segments = segments.whole_groups(grid)
         self.longest = int(self.segments.length.max(initial=0))
-        self.single = one_variable and not self.rolling
 
-        self.errors = (request.errors or ("raise" if self.single else "warn")).lower()
         self.threads = request.threads
         self.progress = request.progress
 
         self.exog_names: tuple[str, ...] = ()
         self.exog = np.empty((0, grid.size))
         self.boundary: np.ndarray | None = None
+        for notice in rows.notices:
+            self.notify(notice)
 
-    def _set_exog(self, table: pd.DataFrame, observed: Callable[[], np.ndarray]) -> None:
-        self.exog_names, self.exog = regressors.on_grid(table, self.grid, observed)
+    def notify(self, notice: str | None) -> None:
+        """Warn of how the data were read, unless the user asked for silence."""
+        if notice and self.errors != "ignore":
+            warn(notice, LrdWarning)
+
+    def _require_a_window(self, window: Any) -> None:
+        grid = self.grid
+        if grid.size and not (len(self.segments.start) or grid.grouped or self.errors == "ignore"):
+            raise ValueError(
+                f"window={window!r} is longer than the data, which has {grid.size:,} steps."
+            )
+
+    def _set_exog(self, exog: Any, table: pd.DataFrame) -> None:
+        """``table`` holds the data's labels, and the columns that ``exog`` may name."""
+        values = regressors.read(exog, table, self.rows)
+        self.exog_names, self.exog = regressors.on_grid(values, self.grid)
 
     def _set_boundary(self, later_rows: np.ndarray) -> None:
         """Note, for each slot, the first slot from there on that holds one of the later rows."""
@@ -58,9 +76,9 @@ class Container(ABC):
         slots[later] = later
         self.boundary = np.minimum.accumulate(slots[::-1])[::-1]
 
-    def _set_history(self, rows: int) -> None:
+    def _set_history(self, count: int) -> None:
         """Take the first rows as the past, which must precede the others in every group."""
-        present = np.arange(self.grid.rows) >= rows
+        present = self.rows.keep(np.arange(len(self.rows.index)) >= count)
         ordered = self.grid.in_order(present)
         goes_back = ordered[:-1] & ~ordered[1:]
         goes_back[self.grid.heads[1:] - 1] = False  # there a new group begins
@@ -87,31 +105,35 @@ class Container(ABC):
 
     def run(self, job: Job, extra: Any = None, quiet: bool = False) -> Any:
         """The job's packed rows. ``extra`` gives each series a row of its own input."""
+        errors = "ignore" if quiet else self.errors
         others_may_suit = self.is_partition and self.grid.grouped
-        if not others_may_suit:
+        if errors != "ignore" and not others_may_suit:  # otherwise each series gets its status
             job.check(self.longest, self.exog)
-        return self._run(job, extra, "ignore" if quiet else self.errors)
+        self.require_room(job.width)
+        return self._run(job, extra, errors)
 
-    def future_exog(self, exog: Any, h: int) -> np.ndarray:
-        """The regressors at the h steps after the data, as groups (or 1) x columns x h."""
-        names = self.exog_names
-        if not names:
-            if exog is not None:
-                raise DataError("The model has no exog, so the forecast takes none.")
-            return np.empty((1, 0, h))
-        if exog is None:
-            raise DataError(
-                f"The forecast needs exog= with {h} future values of {checks.listing(names)}."
-            )
-        table = regressors.future_table(exog, self._future_as_table(exog), names)
-        return self._future_values(table, h)
+    def require_room(self, width: int) -> None:
+        """Refuse a result of ``width`` values a series that is too large to hold."""
+        variables = self._variables_at_once()
+        count = variables * len(self.segments.start)
+        if self.rolling:
+            limits.require_few_windows(count)
+        remedy = "Ask for fewer steps or points, or take fewer series at a time, as dask does."
+        limits.require_room("The result", count * width, remedy, variables * self.grid.size)
 
-    def _future_as_table(self, exog: Any) -> pd.DataFrame:
-        return pd.DataFrame(exog)
+    def future_exog(self, exog: Any, h: int) -> future.Future:
+        """The regressors at the h steps after the data."""
+        given = future.read(exog, self.exog_names, self.rows, h)
+        self.notify(given.notice)
+        return given
 
-    def _future_values(self, table: pd.DataFrame, h: int) -> np.ndarray:
-        rows = regressors.future_rows(table, self.exog_names, self.grid, h)
-        return regressors.future_values(rows, self.exog_names)[None]
+    def distinct(self) -> np.ndarray | None:
+        """Which series are not mere copies of others, in the shape of a field; None for all."""
+        return None
+
+    @abstractmethod
+    def _variables_at_once(self) -> int:
+        """How many variables must be in memory together."""
 
     @abstractmethod
     def _run(self, job: Job, extra: Any, errors: str) -> Any: ...
@@ -145,8 +167,12 @@ class Container(ABC):
         """Curves, laid out as the container lays out time."""
 
     @abstractmethod
-    def timeline(self, fields: Fields, job: Job, *, ahead: bool = False) -> Any:
-        """Curves over every grid step, or with ``ahead`` over the steps that follow."""
+    def timeline(self, fields: Fields, job: Job) -> Any:
+        """Curves over every grid step."""
+
+    @abstractmethod
+    def ahead(self, fields: Fields, job: Job, stamps: pd.Index | None) -> Any:
+        """Curves over the steps after the data, with each group's ``stamps`` if they are given."""
 
     @abstractmethod
     def like_input(self, values: Any) -> Any:

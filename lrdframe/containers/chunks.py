@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from lrdframe.containers import exog as regressors
 from lrdframe.containers.values import array_rows
 from lrdframe.engine import runner
 from lrdframe.engine.panel import Panel
@@ -29,6 +30,7 @@ class Task:
     grid: Grid
     segments: Segments
     rolling: bool
+    exog_names: tuple[str, ...]
     exog: np.ndarray
     boundary: np.ndarray | None
     threads: int | None
@@ -47,6 +49,7 @@ class Task:
         count = math.prod(cells)
         values, non_numbers = array_rows(array.reshape(count, array.shape[-1]))
         laid = self.grid.lay(values)
+        regressors.require_where_observed(self.exog_names, self.exog, laid, self.grid)
         text = list(non_numbers)
         panel = Panel(laid, self.segments, self.grid.cycles(), self.exog, self.boundary, text)
         if extra is not None:

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from lrdframe import checks
+from lrdframe.containers import columns, history, time_rule
 from lrdframe.containers import exog as regressors
-from lrdframe.containers import frame_layout as layout
 from lrdframe.containers import frame_results as results
-from lrdframe.containers import history
 from lrdframe.containers.base import Container
-from lrdframe.containers.request import Request, as_names
+from lrdframe.containers.request import Request
+from lrdframe.containers.rows import Rows
 from lrdframe.containers.values import as_floats, as_rows
 from lrdframe.engine import runner
 from lrdframe.engine.panel import Panel
@@ -20,9 +20,18 @@ from lrdframe.engine.report import Report
 from lrdframe.engine.schema import Fields, Job
 from lrdframe.errors import DataError
 from lrdframe.timeaxis import segments
-from lrdframe.timeaxis.grid import Grid
 
 _LABELS_SHOWN = 5
+
+
+def _is_variable(
+    frame: pd.DataFrame, request: Request, time_columns: tuple[Any, ...]
+) -> np.ndarray:
+    """For each column, whether it is a series, and so no key, time or regressor."""
+    others = [*request.keys, *time_columns, *regressors.names_in(request.exog, len(frame))]
+    chosen = np.ones(frame.shape[1], bool)
+    chosen[columns.positions(frame, others)] = False
+    return chosen
 
 
 class Frames(Container):
@@ -37,62 +46,49 @@ class Frames(Container):
             obj = history.join_frames(request.history, obj)
         self.past_rows = len(obj) - len(self.original)
 
-        self.keys: list[pd.Index] = []  # each key's value in every group
         names_nothing = not request.keys and request.axis is None and request.exog is None
-        if self.is_series and names_nothing and obj.index.nlevels == 1:
-            rows = self._read_series(obj, request, is_partition)
-        else:
-            rows = self._read_frame(pd.DataFrame(obj), request, is_partition)
-        self.values = self.grid.lay(rows)
+        # Making a frame of one series costs more than local Whittle, so it is spared that.
+        table = obj if self.is_series and names_nothing else pd.DataFrame(obj)
+
+        def has_value(time_columns: tuple[Any, ...]) -> np.ndarray:
+            frame = pd.DataFrame(table)
+            present = frame.notna().to_numpy()
+            return np.asarray(present[:, _is_variable(frame, request, time_columns)].any(axis=1))
+
+        # The only column of a frame is its series, whatever it holds, unless others go unseen.
+        search_columns = table.ndim == 2 and (table.shape[1] > 1 or is_partition)
+        rows = Rows(table, request, has_value, search_columns)
+        super().__init__(request, rows, self.is_series and not request.keys, is_partition)
+        self.keys = rows.keys
+        values = self._read_series(table) if table.ndim == 1 else self._read_frame(table, request)
+        self.values = self.grid.lay(rows.keep(values))
+        if request.exog is not None:
+            self._set_exog(request.exog, table)
+            regressors.require_where_observed(self.exog_names, self.exog, self.values, self.grid)
         if request.history is not None:
             self._set_history(self.past_rows)
 
-    def _read_series(self, series: pd.Series, request: Request, is_partition: bool) -> np.ndarray:
-        """A shortcut, since making a frame of one series costs more than local Whittle."""
-        grid = Grid(series.index, series.index.name is not None, request.freq)
-        super().__init__(request, grid, one_variable=True, is_partition=is_partition)
+    def _read_series(self, series: pd.Series) -> np.ndarray:
         values, non_number = as_floats(series)
         self.non_numbers = {} if non_number is None else {0: non_number}
         return values[None]
 
-    def _read_frame(self, frame: pd.DataFrame, request: Request, is_partition: bool) -> np.ndarray:
-        groups, self.keys = layout.find_groups(frame, request.keys)
-        time = layout.find_time(frame, request.axis, request.keys)
-        grid = Grid(time.labels, time.named, request.freq, groups, self._in_group)
-        super().__init__(request, grid, self.is_series and not self.keys, is_partition)
-
-        exog_is_named = regressors.holds_names(request.exog, len(frame))
-        exog_columns = as_names(request.exog) if exog_is_named else []
-        data = self._select_variables(frame, [*request.keys, *time.columns, *exog_columns])
-        rows, self.non_numbers = as_rows(data)
-        if grid.spacing is None and request.freq is None and self.errors != "ignore":
-            layout.notice_unused_time(data)
-
-        def observed() -> np.ndarray:
-            return np.asarray(~np.isnan(rows).all(axis=0))
-
-        if exog_columns:
-            columns = {name: layout.lookup(frame, name, "exog").array for name in exog_columns}
-            self._set_exog(pd.DataFrame(columns), observed)
-        elif not exog_is_named:
-            self._set_exog(regressors.from_values(request.exog, frame.index), observed)
-        return rows
-
-    def _select_variables(self, frame: pd.DataFrame, others: list[Any]) -> pd.DataFrame:
-        self.is_variable = ~frame.columns.isin(others) if others else np.ones(frame.shape[1], bool)
+    def _read_frame(self, frame: pd.DataFrame, request: Request) -> np.ndarray:
+        self.is_variable = _is_variable(frame, request, self.rows.time.sources)
         data = frame if self.is_variable.all() else frame.loc[:, self.is_variable]
         self.variables = data.columns
-        if len(frame) and not data.shape[1]:
+        if len(frame) and not data.shape[1] and not self.is_partition:
             raise DataError(
-                "The frame has no column to estimate on. "
-                "If it came from a file, check sep in pd.read_csv."
+                "The frame has no column to estimate on, beside its time, keys and exog. "
+                "Check the selection; or, if it came from a file, sep in pd.read_csv."
             )
-        return data
+        if self.grid.spacing is None and request.freq is None and self.errors != "ignore":
+            self.notify(time_rule.unused_time(data))
+        values, self.non_numbers = as_rows(data)
+        return values
 
-    def _in_group(self, group: int) -> str:
-        """Words that place a fault in a group, if there are groups."""
-        pairs = [f"{key.name}={key[group : group + 1].tolist()[0]!r}" for key in self.keys]
-        return f" in the group {', '.join(pairs)}" if pairs else ""
+    def _variables_at_once(self) -> int:
+        return len(self.values)
 
     def detach(self) -> None:
         self.values = self.values.copy()
@@ -162,8 +158,8 @@ class Frames(Container):
         if self.single:
             return results.series(fields, self.original.name, job)
         order = self._result_order()
-        columns = {name: values[order] for name, values in fields.items()}
-        return results.frame(columns, results.index_of(self._levels(order)), job)
+        ordered = {name: values[order] for name, values in fields.items()}
+        return results.frame(ordered, results.index_of(self._levels(order)), job)
 
     def tidy(self, fields: Fields, axis: pd.Index, job: Job) -> pd.DataFrame:
         order = self._result_order()
@@ -172,8 +168,8 @@ class Frames(Container):
             levels = [levels[0].rename(levels[0].name or "variable")]
         points = np.tile(np.arange(len(axis)), len(order))
         levels += results.levels_of(axis.take(points))
-        columns = {name: values[order].ravel() for name, values in fields.items()}
-        return results.frame(columns, results.index_of(levels), job)
+        ordered = {name: values[order].ravel() for name, values in fields.items()}
+        return results.frame(ordered, results.index_of(levels), job)
 
     def curves(self, fields: Fields, axis: pd.Index, job: Job) -> Any:
         first_field = next(iter(fields))
@@ -185,30 +181,38 @@ class Frames(Container):
         frame.attrs = job.attrs()
         return frame
 
-    def timeline(self, fields: Fields, job: Job, *, ahead: bool = False) -> Any:
-        grid = self.grid
-        width = next(iter(fields.values())).shape[1]
-        first_step = grid.lengths if ahead else np.zeros_like(grid.lengths)
+    def timeline(self, fields: Fields, job: Job) -> Any:
+        groups, steps = self.grid.steps()
+        stamps = self.grid.stamps(groups, steps)
         if not self.keys:
-            steps = first_step[0] + np.arange(width)
-            return self.curves(fields, grid.stamps(np.zeros(width, int), steps), job)
+            return self.curves(fields, stamps, job)
+        return self._by_group(fields, job, stamps, self.grid.lengths)
 
-        # Each group has stamps of its own, and as many points as it has steps.
+    def ahead(self, fields: Fields, job: Job, stamps: pd.Index | None) -> Any:
+        h = next(iter(fields.values())).shape[1]
+        stamps = self.rows.stamps_ahead(h) if stamps is None else stamps.rename(self.grid.name)
+        if not self.keys:
+            return self.curves(fields, stamps, job)
+        return self._by_group(fields, job, stamps, np.full(len(self.grid.lengths), h))
+
+    def _by_group(self, fields: Fields, job: Job, stamps: pd.Index, lengths: np.ndarray) -> Any:
+        """Curves whose groups have these lengths, and their own stamps one group after another."""
         order = self._result_order()
-        groups = order % max(len(grid.lengths), 1)
-        lengths = np.full(len(order), width) if ahead else grid.lengths[groups]
-        rows, points = np.nonzero(np.arange(width) < lengths[:, None])
-        when = grid.stamps(groups[rows], first_step[groups[rows]] + points)
+        groups = order % max(len(lengths), 1)
+        width = next(iter(fields.values())).shape[1]
+        rows, points = np.nonzero(np.arange(width) < lengths[groups, None])
+        first_stamp = np.cumsum(lengths) - lengths
+        when = stamps.take(first_stamp[groups[rows]] + points)
         levels = [level.take(rows) for level in self._levels(order)]
-        columns = {name: values[order[rows], points] for name, values in fields.items()}
-        return results.frame(columns, results.index_of([*levels, when]), job)
+        chosen = {name: values[order[rows], points] for name, values in fields.items()}
+        return results.frame(chosen, results.index_of([*levels, when]), job)
 
     def like_input(self, values: np.ndarray) -> Any:
         original = self.original
-        slots = self.grid.row_slots()[self.past_rows :]
+        slots = self.grid.row_slots()
         groups, steps = self.grid.steps()
         by_group = values.reshape(len(self.values), len(self.grid.lengths), values.shape[1])
-        rows = by_group[:, groups[slots], steps[slots]]
+        rows = self.rows.restore(by_group[:, groups[slots], steps[slots]])[:, self.past_rows :]
         if isinstance(original, pd.Series):
             return pd.Series(rows[0], original.index, name=original.name)
 
@@ -217,35 +221,3 @@ class Frames(Container):
             column = original.iloc[:, place]
             result.insert(place, column.name, column.array, allow_duplicates=True)
         return result
-
-    def _future_values(self, table: pd.DataFrame, h: int) -> np.ndarray:
-        if not self.keys:
-            return super()._future_values(table, h)
-        key_names = [key.name for key in self.keys]
-        if any(layout.has(table, name) for name in key_names):
-            return self._future_by_group(table, h)
-        if len(table) != h:
-            raise DataError(
-                f"The future exog needs h={h} rows, or the keys {checks.listing(key_names)} and "
-                f"{h} rows a group."
-            )
-        return regressors.future_values(table, self.exog_names)[None]
-
-    def _future_by_group(self, table: pd.DataFrame, h: int) -> np.ndarray:
-        known = pd.MultiIndex.from_arrays(self.keys)
-        given = pd.MultiIndex.from_arrays(
-            [layout.lookup(table, name, "by") for name in known.names]
-        )
-        groups = known.get_indexer(given)
-        table = table[groups >= 0]
-        groups = groups[groups >= 0]
-        miscounted = np.flatnonzero(np.bincount(groups, minlength=len(known)) != h)
-        if len(miscounted):
-            where = self._in_group(int(miscounted[0]))
-            raise DataError(f"The future exog needs h={h} rows{where}.")
-
-        ranks = np.arange(len(table))
-        if layout.has(table, self.grid.name):
-            ranks = pd.factorize(layout.lookup(table, self.grid.name, "time"), sort=True)[0]
-        values = regressors.future_values(table, self.exog_names)[:, np.lexsort([ranks, groups])]
-        return values.reshape(len(self.exog_names), -1, h).swapaxes(0, 1)

@@ -20,7 +20,7 @@ def as_names(value: Any) -> list[Any]:
 
 def is_name(value: Any) -> bool:
     """Whether a value could be the label of a column, rather than data."""
-    return isinstance(value, str) or (np.ndim(value) == 0 and not hasattr(value, "keys"))
+    return isinstance(value, str) or (not hasattr(value, "keys") and np.ndim(value) == 0)
 
 
 @dataclass(frozen=True)
@@ -54,6 +54,11 @@ class Request:
     def axis(self) -> Any:
         """What was named as time, if anything."""
         return self.dim if self.time is None else self.time
+
+    @property
+    def by_rows(self) -> bool:
+        """Whether the rows are to be taken as they come, whatever their labels."""
+        return isinstance(self.freq, str) and self.freq == "rows"
 
     @property
     def keys(self) -> list[Any]:

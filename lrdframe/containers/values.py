@@ -10,10 +10,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
 from lrdframe.checks import is_plain
 
 _NUMBERS = (Real, Decimal, np.bool_)
+# valid_range is left out: it outlives a change of units, and would then mask good data.
+_FILL_ATTRS = ("_FillValue", "missing_value")
 
 
 def _reads_as_number(value: object) -> bool:
@@ -65,3 +68,18 @@ def array_rows(values: np.ndarray) -> tuple[np.ndarray, dict[int, str]]:
     if is_plain(values.dtype):
         return values, {}
     return as_rows(pd.DataFrame(values.T, dtype=object))
+
+
+def masked(variable: xr.Variable) -> xr.Variable:
+    """NaN in place of the fill values that CF attributes declare, where no reader has done that."""
+    fills = [np.ravel(variable.attrs[name]) for name in _FILL_ATTRS if name in variable.attrs]
+    fills = [values for values in fills if is_plain(values.dtype)]
+    if not fills or not is_plain(variable.dtype):
+        return variable
+    wanted = np.concatenate(fills)
+    if variable.dtype.kind == "f":  # 1e20 as a float32 is not 1e20
+        with np.errstate(over="ignore"):
+            wanted = wanted.astype(variable.dtype)
+    for fill in wanted[~np.isnan(wanted)]:
+        variable = variable.where(variable != fill)
+    return variable

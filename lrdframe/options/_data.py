@@ -8,11 +8,12 @@ from lrdframe.options._declaration import Option
 
 class Reading(TypedDict, total=False):
     time: Annotated[
-        Hashable,
+        Hashable | list[Hashable],
         Option(
-            "label",
-            "The column, index level or coordinate that holds the time stamps. By default it is "
-            "the only column of dates, or else the index; in xarray, the dimension of dates.",
+            "label or list of labels",
+            "The column, index level or coordinate that holds the time stamps, or several such as "
+            "``['year', 'month']``. By default it is the index if that is time, and else the only "
+            "column of dates.",
         ),
     ]
     dim: Annotated[Hashable, Option("label", "Another name for ``time``.")]
@@ -81,7 +82,8 @@ class Exog(TypedDict, total=False):
         Option(
             "labels, labelled object, mapping or array",
             "Regressors: the names of columns or variables, or their values. A labelled object "
-            "is aligned with the data. They must be finite wherever a series is observed.",
+            "is aligned by its index or time stamps. They must be finite wherever a series is "
+            "observed.",
         ),
     ]
 

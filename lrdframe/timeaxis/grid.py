@@ -3,13 +3,14 @@
 The steps of all groups lie end to end in one line of *slots*. A wide table is one group.
 """
 
+import math
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from lrdframe import checks
+from lrdframe import checks, limits
 from lrdframe.errors import TimeAxisError
 from lrdframe.timeaxis import continuation, cycles, remedies
 from lrdframe.timeaxis import stamps as stamp_reader
@@ -120,7 +121,10 @@ class Grid:
         """Rows along the last axis become slots, with NaN where a row is absent."""
         if self.places is None:
             return self.in_order(values)
-        laid = np.full((*values.shape[:-1], self.size), np.nan)
+        shape = (*values.shape[:-1], self.size)
+        remedy = "Use a coarser freq, or take fewer series at a time."
+        limits.require_room("The series on their grid", math.prod(shape), remedy, values.size)
+        laid = np.full(shape, np.nan)
         laid[..., self.row_slots()] = values
         return laid
 

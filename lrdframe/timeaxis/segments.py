@@ -95,10 +95,6 @@ def windows(grid: Grid, window: Any, step: Any) -> Segments:
     else:
         first, full = _reach_back(grid, groups, seconds, width.size)
     ends = slots[full]
-    if not len(ends) and not grid.grouped:
-        raise ValueError(
-            f"window={window!r} is longer than the data, which has {grid.size:,} steps."
-        )
 
     times = steps if distance.in_steps else seconds
     ends = ends[_every(distance.size, groups[ends], times[ends])]

@@ -25,12 +25,16 @@ def build(name: object, options: Mapping[str, Any], exog: tuple[str, ...]) -> Te
     return TESTS[known](known, options, exog)
 
 
-def false_discovery(pvalues: np.ndarray) -> np.ndarray:
-    """Benjamini and Hochberg's adjustment over all the p-values that exist."""
+def false_discovery(pvalues: np.ndarray, distinct: np.ndarray | None = None) -> np.ndarray:
+    """Benjamini and Hochberg's adjustment over all the p-values that exist.
+
+    Those that are not ``distinct`` are copies of others. They are adjusted alike, but not counted.
+    """
     from scipy.stats import false_discovery_control
 
     adjusted = np.full(pvalues.shape, np.nan)
     tested = ~np.isnan(pvalues)
-    if tested.any():
-        adjusted[tested] = false_discovery_control(pvalues[tested])
+    counted = np.sort(pvalues[tested if distinct is None else tested & distinct])
+    if len(counted):
+        adjusted[tested] = np.interp(pvalues[tested], counted, false_discovery_control(counted))
     return adjusted

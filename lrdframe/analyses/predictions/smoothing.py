@@ -175,6 +175,9 @@ class Forecast(OnModel):
         self.future = future
         self.axis = pd.RangeIndex(future.shape[2])
 
+    def seconds(self, n: int) -> float:
+        return super().seconds(n + self.future.shape[2])
+
     def compute(self, block: Block) -> Fields:
         n = block.y.shape[1]
         future = self.future[block.segment] if len(self.future) > 1 else self.future

@@ -8,6 +8,7 @@ import pandas as pd
 
 from lrdframe.containers.base import Container
 from lrdframe.engine.schema import Fields
+from lrdframe.errors import DataError
 from lrdframe.timeaxis import stamps
 
 try:
@@ -52,6 +53,8 @@ def text(label: object) -> str:
 def traces(container: Container, fields: Fields) -> list[Trace]:
     """Curves taken apart by series, and computed if they are lazy."""
     count = math.prod(next(iter(fields.values())).shape[:-1])
+    if not count:
+        raise DataError("There is no series to plot. Check the selection.")
     if count > MOST_SERIES:
         raise ValueError(
             f"This plot shows up to {MOST_SERIES} series, not {count:,}. "

@@ -165,7 +165,7 @@ class FitPlots:
         >>> import lrdframe
         >>> ax = lrdframe.datasets.load("nile_flow").lrd.fit("kalman").plot.forecast(10, past=30)
         """
-        fields = self._fitted.forecast(h, level, exog) | self._fitted.observed()
+        fields = self._fitted.forecast(h, level, exog)[0] | self._fitted.observed()
         if past is None:
             past = max(_SHORTEST_PAST, _PAST_PER_STEP_AHEAD * h)
         past = checks.whole("past", past, 0)
