@@ -16,6 +16,17 @@ _QUADRATURE_STEP = 0.27
 _FULLER_OFFSET = 0.02
 # A square below this share of the largest one is zero, but for the rounding of the mean.
 _VANISHING_SQUARE = 1e-28
+# The start-up transient dominates once it has more than this share of the result's sum of squares.
+_TRANSIENT_SHARE = 0.5
+
+_TRANSIENT = (
+    "lay far from zero, which fracdiff takes as the level before the start, so the start-up "
+    "transient dominates the result. Pass center='first', or center='mean' for a stationary series."
+)
+_NOT_THE_INVERSE = (
+    "got a negative d with window=, which gives a truncated sum and does not undo a fracdiff. "
+    "For that, use fracint with the d and window that fracdiff was given, and history=."
+)
 
 
 class Transform(Job):
@@ -32,10 +43,17 @@ class Fractional(Transform):
     """
 
     takes_constant = True
-    infinity_advice = f"a value is infinite, or its d is NaN or beyond {MAX_D:g} in size"
-    gap_remedy = "pass missing='ffill' or 'drop', or fill the gaps with fit().smooth() first"
+    infinity_advice = (
+        f"a value is infinite, or its d is NaN or beyond {MAX_D:g} in size; "
+        "replace the value, or give that series another d"
+    )
+    gap_remedy = (
+        "pass missing='ffill' or 'drop', or fill the gaps with fit().smooth()['mean'] first"
+    )
 
-    def __init__(self, window: Any, missing: Any, has_history: bool, longest: int) -> None:
+    def __init__(
+        self, window: Any, missing: Any, center: Any, has_history: bool, longest: int
+    ) -> None:
         self.has_history = has_history
         self.steps = longest
         if missing == "interpolate":
@@ -43,8 +61,14 @@ class Fractional(Transform):
                 "missing='interpolate' would look ahead across a gap. Use 'ffill' or 'drop'."
             )
         self.missing = checks.choice("missing", missing, (None, "ffill", "drop"))
+        self.center = checks.choice("center", center, (None, "first", "mean"))
         self.window = None if window is None else checks.whole("window", window, 1)
         self.minimum = self.window or 1
+        self.options = {"history": True} if has_history else {}
+        self.configure()
+
+    def configure(self) -> None:
+        """Check and set what differs between the filter and its inverse."""
 
     def seconds(self, n: int) -> float:
         return n * (2e-8 + 1e-9 * (self.window or 0))
@@ -58,9 +82,54 @@ class Fractional(Transform):
     def filter(self, block: Block, d: np.ndarray) -> Fields:
         raise NotImplementedError
 
+    def known(self, block: Block) -> np.ndarray:
+        """The number of each series' first steps that are its history."""
+        if not self.has_history:
+            return np.zeros(len(block.y), np.int64)
+        return np.asarray(np.clip(block.boundary, 0, block.y.shape[1]))
+
+    def level(self, y: np.ndarray, known: np.ndarray) -> np.ndarray:
+        """Series x 1: what ``center`` takes from the levels.
+
+        Where there is a history, the mean is of that alone, since it is all that the inverse has.
+        """
+        if self.center == "first":
+            return y[:, :1].copy()
+        if not self.has_history:
+            return np.asarray(y.mean(axis=1, keepdims=True))
+        total = y.sum(axis=1, keepdims=True, where=_before(known, y))
+        return np.asarray(total / np.maximum(known, 1)[:, None])
+
+
+def _before(known: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """Series x time: whether a step is among the first ``known``."""
+    return np.asarray(np.arange(y.shape[1]) < known[:, None])
+
 
 def _whole_past(y: np.ndarray, d: np.ndarray, inverse: bool) -> None:
     fractional.difference(y, d, fractional.rule(y.shape[1], _QUADRATURE_STEP), inverse)
+
+
+def _distance_from_zero(y: np.ndarray) -> np.ndarray:
+    """How far from zero the levels lie, both at their start and on average."""
+    return np.asarray(np.minimum(abs(y[:, 0]), abs(y.mean(axis=1))))
+
+
+def _transient_dominates(
+    differences: np.ndarray, d: np.ndarray, distance: np.ndarray, known: np.ndarray
+) -> np.ndarray:
+    """Whether the jump from a past of zeros to levels this far away makes most of the result.
+
+    The jump adds distance * prod_{k <= t} (1 - d / k) at step t. Step 0 is left out, since it holds
+    the level for any d.
+    """
+    n = differences.shape[1]
+    orders, which = np.unique(d, return_inverse=True)
+    transient = np.cumprod(1 - orders[:, None] / np.arange(1, n), axis=1)[which]
+    returned = ~_before(known, differences)[:, 1:]
+    of_transient = np.sum(transient**2, axis=1, where=returned)
+    of_result = np.sum((differences[:, 1:] / distance[:, None]) ** 2, axis=1, where=returned)
+    return np.asarray((d != np.round(d)) & (of_transient > _TRANSIENT_SHARE * of_result))
 
 
 class Difference(Fractional):
@@ -68,14 +137,29 @@ class Difference(Fractional):
 
     name = "fracdiff"
 
+    def configure(self) -> None:
+        self.range_warning = _TRANSIENT if self.window is None else _NOT_THE_INVERSE
+
     def filter(self, block: Block, d: np.ndarray) -> Fields:
         y = block.y
-        if self.window is None:
-            _whole_past(y, d, inverse=False)
-        else:
+        known = self.known(block)
+        fields: Fields = {"values": y}
+        if self.center:
+            y -= self.level(y, known)
+        if self.center == "mean" and self.has_history:
+            fields["status"] = np.where(known == 0, Status.too_short, Status.ok)
+
+        if self.window is not None:
             fractional.difference_window(y, d, self.window, np.zeros(len(y), np.int64), False)
             y[:, : self.window - 1] = np.nan
-        return {"values": y}
+            fields["_out_of_range"] = d < 0
+        elif self.center:
+            _whole_past(y, d, inverse=False)
+        else:
+            distance = _distance_from_zero(y)
+            _whole_past(y, d, inverse=False)
+            fields["_out_of_range"] = _transient_dominates(y, d, distance, known)
+        return fields
 
 
 class Integral(Fractional):
@@ -83,30 +167,45 @@ class Integral(Fractional):
 
     name = "fracint"
 
-    def __init__(self, window: Any, missing: Any, has_history: bool, longest: int) -> None:
-        super().__init__(window, missing, has_history, longest)
-        needed = self.minimum - 1
-        if needed and not has_history:
+    def configure(self) -> None:
+        if self.center and not self.has_history:
             raise ValueError(
-                f"With window={window}, fracint needs history= with the last {needed} levels."
+                f"With center={self.center!r}, fracint needs history= with all the earlier levels, "
+                "because the differences do not hold the centre. Without a history, leave out "
+                "center and add the centre to the result."
+            )
+        needed = self.minimum - 1
+        if needed and not self.has_history:
+            raise ValueError(
+                f"With window={self.window}, fracint needs history= with the last {needed} levels. "
+                f"To undo a whole fracdiff, leave out its first {needed} values, which are NaN, "
+                "and pass the levels in their place as history."
             )
 
     def filter(self, block: Block, d: np.ndarray) -> Fields:
         y = block.y
-        n = y.shape[1]
-        known = np.clip(block.boundary, 0, n) if self.has_history else np.zeros(len(y), np.int64)
+        known = self.known(block)
+        needed = self.minimum - 1
+        if self.center:
+            needed = max(needed, 1)
+            level = self.level(y, known)
+            y = self._sum(y - level * _before(known, y), d, known) + level
+        else:
+            y = self._sum(y, d, known)
+        return {"values": y, "status": np.where(known < needed, Status.too_short, Status.ok)}
+
+    def _sum(self, y: np.ndarray, d: np.ndarray, known: np.ndarray) -> np.ndarray:
+        """Levels throughout, from ``known`` levels that differences follow."""
         if self.window is not None:
             fractional.difference_window(y, d, self.window, known, True)
-            too_few = known < self.window - 1
-            return {"values": y, "status": np.where(too_few, Status.too_short, Status.ok)}
-
+            return y
         if self.has_history:
             # The known levels become differences too, so that the whole row can be summed.
             differences = y.copy()
             _whole_past(differences, d, inverse=False)
-            y = np.where(np.arange(n) < known[:, None], differences, y)
+            y = np.where(_before(known, y), differences, y)
         _whole_past(y, d, inverse=True)
-        return {"values": y}
+        return y
 
 
 class LogSquared(Transform):

@@ -356,11 +356,13 @@ class Accessor(Generic[Data, Table, Curves, Curve]):
         history: Any = None,
         window: int | None = None,
         missing: Literal["drop", "ffill"] | None = None,
+        center: Literal["first", "mean"] | None = None,
         **options: Unpack[DataOptions],
     ) -> Data:
         """Apply (1 - L)^d, taking the values before a series begins as zero.
 
-        The mean is not removed, and no result depends on a later value.
+        Levels far from zero then start with a jump, whose transient dies slowly. ``center``
+        removes it, and a ``RangeWarning`` says when it dominates the result.
 
         Parameters
         ----------
@@ -372,6 +374,11 @@ class Accessor(Generic[Data, Table, Curves, Curve]):
             Use only this many weights. The first ``window - 1`` results are then NaN.
         missing : {'drop', 'ffill'}
             Close the gaps, or fill them with the last value. By default a gap is refused.
+        center : {'first', 'mean'}
+            What to subtract from each series beforehand; by default nothing. 'first' is its first
+            value, or that of its ``history``, and suits levels that wander. 'mean' is the mean of
+            its ``history``, or without one of the whole series: the only case in which a result
+            depends on later values.
 
         Returns
         -------
@@ -391,10 +398,13 @@ class Accessor(Generic[Data, Table, Curves, Curve]):
         >>> import pandas as pd
         >>> pd.Series([1.0, 0.0, 0.0]).lrd.fracdiff(0.4).round(2).tolist()
         [1.0, -0.4, -0.12]
+        >>> pd.Series([100.0, 101.0, 101.0]).lrd.fracdiff(0.4, center="first").round(2).tolist()
+        [0.0, 1.0, 0.6]
         """
         from lrdframe.api import verbs
 
-        return self._apply(verbs.Fracdiff(d, window, missing), {**options, "history": history})
+        verb = verbs.Fracdiff(d, window, missing, center)
+        return self._apply(verb, {**options, "history": history})
 
     @documents(DataOptions)
     def fracint(
@@ -404,6 +414,7 @@ class Accessor(Generic[Data, Table, Curves, Curve]):
         history: Any = None,
         window: int | None = None,
         missing: Literal["drop", "ffill"] | None = None,
+        center: Literal["first", "mean"] | None = None,
         **options: Unpack[DataOptions],
     ) -> Data:
         """Undo ``fracdiff`` exactly.
@@ -418,6 +429,10 @@ class Accessor(Generic[Data, Table, Curves, Curve]):
             The window that ``fracdiff`` was given. It needs ``window - 1`` levels as ``history``.
         missing : {'drop', 'ffill'}
             Close the gaps, or fill them with the last value. By default a gap is refused.
+        center : {'first', 'mean'}
+            The ``center`` that ``fracdiff`` was given. It is read from ``history``, which must
+            start where the series did, even with ``window``. For 'mean', ``history`` must be just
+            what was averaged: the ``history`` of ``fracdiff``, or else its whole series.
 
         Returns
         -------
@@ -442,7 +457,8 @@ class Accessor(Generic[Data, Table, Curves, Curve]):
         """
         from lrdframe.api import verbs
 
-        return self._apply(verbs.Fracint(d, window, missing), {**options, "history": history})
+        verb = verbs.Fracint(d, window, missing, center)
+        return self._apply(verb, {**options, "history": history})
 
     @documents(DataOptions)
     def log_squared(

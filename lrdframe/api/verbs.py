@@ -35,6 +35,9 @@ Options: TypeAlias = Mapping[str, Any]
 OwnJob = TypeVar("OwnJob", bound=Job)
 
 _DATA_OPTIONS = tuple(declared(DataOptions))
+# The entry of ``attrs`` that marks differences whose centre no history of theirs can give.
+_CENTER = "fracdiff_center"
+_WHOLE_MEAN = "the mean of the whole series"
 
 
 class Verb(ABC, Generic[OwnJob]):
@@ -191,11 +194,15 @@ class _Fractional(Verb[transforms.Fractional]):
     d: Any
     window: Any
     missing: Any
+    center: Any
 
     def job(self, container: Container, options: Options) -> transforms.Fractional:
-        checks.accepted(self.name, options, ("window", "missing", "history", *_DATA_OPTIONS))
+        own = ("window", "missing", "history", "center")
+        checks.accepted(self.name, options, (*own, *_DATA_OPTIONS))
         has_history = container.boundary is not None
-        return self.job_class(self.window, self.missing, has_history, container.longest)
+        return self.job_class(
+            self.window, self.missing, self.center, has_history, container.longest
+        )
 
     def result(self, container: Container, job: transforms.Fractional) -> Any:
         d = self.d
@@ -204,7 +211,11 @@ class _Fractional(Verb[transforms.Fractional]):
             name = "d (or a mapping or labelled array of them)"
             d = checks.number(name, d, -transforms.MAX_D, transforms.MAX_D)
         rows = container.run(job, container.per_series("d", d))
-        return container.like_input(job.read(rows, "values"))
+        result = container.like_input(job.read(rows, "values"))
+        result.attrs = {name: value for name, value in result.attrs.items() if name != _CENTER}
+        if job.center == "mean" and not job.has_history:
+            result.attrs[_CENTER] = _WHOLE_MEAN
+        return result
 
 
 class Fracdiff(_Fractional):
@@ -215,6 +226,16 @@ class Fracdiff(_Fractional):
 class Fracint(_Fractional):
     name = "fracint"
     job_class = transforms.Integral
+
+    def apply(self, obj: Any, options: Options, is_partition: bool = False) -> Any:
+        wants_mean = str(self.center).lower() == "mean" and options.get("history") is not None
+        if wants_mean and obj.attrs.get(_CENTER) == _WHOLE_MEAN:
+            raise ValueError(
+                "These differences were centred on the mean of their whole series, which is not "
+                "the mean of history. Give fracdiff the same history=, or use center='first' "
+                "in both."
+            )
+        return super().apply(obj, options, is_partition)
 
 
 @dataclass

@@ -8,6 +8,9 @@ from tests import dense
 
 Y = (lrdframe.simulate(2000, 0.9, seed=0) + 50).set_axis(pd.date_range("2001-01-01", periods=2000))
 
+# These tests are of the plain filter, with its start-up transient.
+pytestmark = pytest.mark.filterwarnings("ignore:.*start-up transient:lrdframe.RangeWarning")
+
 
 @pytest.mark.parametrize("d", [-1.2, -0.5, 0.0, 0.3, 0.5, 1.0, 1.49, 2.3])
 def test_fracdiff_and_its_inverse(d):
