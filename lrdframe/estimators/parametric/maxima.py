@@ -20,6 +20,8 @@ _UNCONVERGED_PENALTY = 5.0
 _SAME_PARAMETERS = 0.02
 _SAME_FIRST_PARAMETER = 2e-3
 _SAME_LOGLIK = 1e-4
+# A point this near an edge of the box differs from it by rounding alone.
+_ON_EDGE = 1e-12
 
 
 def empty_records(plan: Plan) -> np.ndarray:
@@ -131,6 +133,8 @@ class Maxima:
         x = self.best(self.x)
         low_edges = np.array([one.low_edge for one in self.space.coordinates], np.int64)
         high_edges = np.array([one.high_edge for one in self.space.coordinates], np.int64)
-        edges = np.maximum((x <= plan.low) * low_edges, (x >= plan.high) * high_edges)
+        on_low = x <= plan.low + _ON_EDGE
+        on_high = x >= plan.high - _ON_EDGE
+        edges = np.maximum(on_low * low_edges, on_high * high_edges)
         searched = plan.low < plan.high
         return np.asarray((edges * searched).max(axis=1, initial=0))
