@@ -1,5 +1,6 @@
 """Internal: checks of single arguments, each with a message that says what is allowed."""
 
+import difflib
 import math
 from collections.abc import Collection, Iterable
 from numbers import Real
@@ -11,6 +12,9 @@ import numpy as np
 MAX_STEPS = 10**8
 MAX_ORDER = 10
 MAX_LAGS = 1000
+
+# How alike two names must be, from 0 to 1, for one to be offered in place of the other.
+_LEAST_LIKENESS = 0.7
 
 Choice = TypeVar("Choice")
 
@@ -28,12 +32,20 @@ def is_plain(dtype: Any) -> bool:
     return isinstance(dtype, np.dtype) and dtype.kind in "fiub"
 
 
+def suggestion(given: object, allowed: Iterable[object]) -> str:
+    """A sentence that offers the nearest allowed name, with a space before it; or nothing."""
+    names = [name for name in allowed if isinstance(name, str)]
+    nearest = difflib.get_close_matches(str(given).lower(), names, n=1, cutoff=_LEAST_LIKENESS)
+    return f" Did you mean {nearest[0]!r}?" if nearest else ""
+
+
 def choice(name: str, value: object, allowed: Collection[Choice]) -> Choice:
     wanted = value.lower() if isinstance(value, str) else value
     for option in allowed:
         if isinstance(wanted, type(option)) and wanted == option:
             return option
-    raise ValueError(f"{name}={value!r} is not known. Use one of {listing(allowed)}.")
+    hint = suggestion(value, allowed)
+    raise ValueError(f"{name}={value!r} is not known.{hint} Use one of {listing(allowed)}.")
 
 
 def flag(name: str, value: object) -> bool:
@@ -65,8 +77,9 @@ def critical_value(level: Any) -> float:
 def accepted(owner: str, given: Iterable[str], allowed: Collection[str]) -> None:
     unknown = [name for name in given if name not in allowed]
     if unknown:
+        hints = "".join(suggestion(name, allowed) for name in unknown)
         raise ValueError(
-            f"{owner} does not use {listing(unknown)}. It accepts: {', '.join(allowed)}."
+            f"{owner} does not use {listing(unknown)}.{hints} It accepts: {', '.join(allowed)}."
         )
 
 

@@ -143,7 +143,9 @@ def optimal_bandwidth(
     # The bias comes from the first power of the frequency that the method does not fit.
     curvature = asymptotics.curvature(d, phi, theta, power=2 * estimator.degree + 2)
     if beta > 0 and estimator.degree > 0:
-        raise ValueError(f"No optimal bandwidth is known for {name} under noise.")
+        raise ValueError(
+            f"No optimal bandwidth is known for {name} under noise. Use 'lwn' or 'lw'."
+        )
 
     # Without bias the best bandwidth is infinite. numpy's floats give that, where Python's raise.
     with np.errstate(divide="ignore"):
@@ -215,11 +217,12 @@ def asymptotic_se(
     if max(checks.largest_root(phi), checks.largest_root(-theta)) > asymptotics.MAX_ROOT:
         raise ValueError(
             "The model must be stationary and invertible, "
-            f"with inverse roots up to {asymptotics.MAX_ROOT}."
+            f"with inverse roots up to {asymptotics.MAX_ROOT}. A unit root belongs in d."
         )
     parameters = ["d", *space.coefficient_names(len(phi), len(theta))]
 
     if name == "kalman":
+        checks.number("d", d)
         cov = asymptotics.likelihood_covariance(phi, theta)
     else:
         filtered = checks.number("d0", d0, 0, 1) if name == "mdeff" else 0.0

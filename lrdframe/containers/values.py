@@ -13,6 +13,8 @@ import pandas as pd
 import xarray as xr
 
 from lrdframe.checks import is_plain
+from lrdframe.containers import numerals
+from lrdframe.engine.advice import NonNumber
 
 _NUMBERS = (Real, Decimal, np.bool_)
 # valid_range is left out: it outlives a change of units, and would then mask good data.
@@ -44,7 +46,9 @@ def as_floats(values: Any) -> tuple[np.ndarray, str | None]:
         return floats, None
     # One placeholder turns a whole CSV column into text: show it, not the numerals around it.
     placeholders = (value for value in others if not _reads_as_number(value))
-    return floats, repr(next(placeholders, others[0]))
+    example = NonNumber(repr(next(placeholders, others[0])))
+    example.remedy = numerals.remedy(others, beside_numbers=bool(numeric.any()))
+    return floats, example
 
 
 def as_rows(frame: pd.DataFrame) -> tuple[np.ndarray, dict[int, str]]:

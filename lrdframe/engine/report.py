@@ -6,34 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lrdframe.engine.advice import advice, cause_codes, remedy_for
 from lrdframe.engine.cautions import RULES
-from lrdframe.engine.schema import CAUTION, EDGE, FIRST_FAILURE, STATUS, Job, Status
+from lrdframe.engine.schema import CAUTION, FIRST_FAILURE, STATUS, Job, Status
 from lrdframe.errors import DataError, StatusWarning, warn
 
 _EXAMPLES = 3  # series named in a message
-
-
-def _advice(status: Status, job: Job, row: np.ndarray, non_number: str | None) -> str:
-    """The cause of a status and its remedy, for the series with this packed row."""
-    if status == Status.at_bound:
-        return job.edge_advice(row[EDGE])
-    return {
-        Status.not_converged: "the search did not settle; try a smaller model or another method",
-        Status.all_missing: "there are no observed values",
-        Status.too_short: (
-            f"this needs at least {job.minimum} observed values, and enough for its bandwidth, "
-            "lags or scales; use a longer series or smaller settings"
-        ),
-        Status.constant: "nothing varies, or nothing beyond the trend, season and exog terms",
-        Status.has_gaps: (
-            f"{job.name} needs a series without gaps, and an absent row is a gap; {job.gap_remedy}"
-        ),
-        Status.not_finite: job.infinity_advice,
-        Status.not_numeric: (
-            f"the value {non_number} is not a real number; leave the column out, or convert it "
-            "with pd.to_numeric (for a file, see na_values and decimal in pd.read_csv)"
-        ),
-    }[status]
 
 
 @dataclass
@@ -86,16 +64,26 @@ class Report:
         return f"{len(series):,} of {len(self.rows):,} series ({', '.join(examples)})"
 
     def _status_lines(self) -> dict[Status, str]:
-        """A sentence for each status other than ``ok`` that occurs."""
+        """For each status other than ``ok`` that occurs, a line for each of its causes."""
         codes = self.rows[:, STATUS]
         lines = {}
         for code in np.unique(codes[codes > 0]):
             status = Status(int(code))
-            series = np.flatnonzero(codes == code)
-            first = int(series[0])
-            advice = _advice(status, self.job, self.rows[first], self.non_number(first))
-            lines[status] = f"{self._subject(series)} got status {status.name}: {advice}."
+            groups = self._by_cause(status, np.flatnonzero(codes == code))
+            lines[status] = "\n".join(self._line(status, series) for series in groups)
         return lines
+
+    def _by_cause(self, status: Status, series: np.ndarray) -> list[np.ndarray]:
+        """The series of one status, in groups that the same advice suits."""
+        if status == Status.not_numeric:
+            causes = np.array([remedy_for(self.non_number(int(i))) for i in series], object)
+        else:
+            causes = cause_codes(status, self.job, self.rows[series])
+        return [series[causes == cause] for cause in np.unique(causes)]
+
+    def _line(self, status: Status, series: np.ndarray) -> str:
+        words = advice(status, self.job, self.rows[series], self.non_number(int(series[0])))
+        return f"{self._subject(series)} got status {status.name}: {words}."
 
 
 def _raise_failures(lines: dict[Status, str]) -> None:

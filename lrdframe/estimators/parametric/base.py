@@ -63,6 +63,8 @@ class Parametric(Estimator):
         unrestricted = self.widest()
         self._unknowns = len(unrestricted.free)
         self.fixed = specification.read_fixed(fixed, self.holdable(unrestricted))
+        if fixed is not None:
+            self.options["fixed"] = self.fixed  # in a form that a result's attrs can hold
         widest = self.widest()
         widest.neutral()  # This raises if no stable model has the fixed values.
         self.shifts = widest.has(LevelShifts)

@@ -90,7 +90,10 @@ class MinimumDistance(Parametric):
         self.lags = checks.whole("lags", self.options["lags"], self.p + self.q + 1, checks.MAX_LAGS)
         self.minimum += self.lags
         if self.fixed.get("d", -np.inf) >= self.d0 + _MEMORY_LIMIT:
-            raise ValueError(f"{self.name} needs d below {self.d0 + _MEMORY_LIMIT:g}.")
+            raise ValueError(
+                f"{self.name} needs d below {self.d0 + _MEMORY_LIMIT:g}. "
+                "To hold a larger d, use 'kalman'."
+            )
 
     def holdable(self, space: Space) -> list[Parameter]:
         """Autocorrelations do not depend on sigma2."""

@@ -1,14 +1,20 @@
 """The options that specify a model, checked: its orders, and the values held fixed."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from lrdframe import checks
-from lrdframe.estimators.parametric.terms import Parameter
+from lrdframe.estimators.parametric.terms import Interval, Parameter
 
 _DEFAULT_MAX_ORDER = (2, 2)
+_ONE_VALUE_EACH = (
+    "fixed holds one value of each parameter, the same for every series. From the params of a "
+    "panel, pick one series: params.loc[name], or on xarray params.sel(...)."
+)
 
 
 def _pair(name: str, value: Any) -> tuple[int, int]:
@@ -40,12 +46,39 @@ def read_fixed(fixed: Any, parameters: Sequence[Parameter]) -> dict[str, float]:
     if fixed is None:
         return {}
     allowed = {one.name: one.allowed for one in parameters if one.allowed is not None}
-    if not isinstance(fixed, Mapping) or not set(fixed) <= set(allowed):
+    values = _as_mapping(fixed)
+    if others := [name for name in values if name not in allowed]:
         raise ValueError(
-            f"fixed must map some of {checks.listing(list(allowed))} to numbers, not {fixed!r}. "
+            f"fixed cannot hold {checks.listing(others)} in this model, only "
+            f"{checks.listing(allowed)}. Leave out the others, as with params.drop({others}). "
+            "AR and MA terms need order=, and noise_var needs noise=True. "
             "To hold a regression term, subtract it from the series."
         )
-    return {
-        name: checks.number(f"fixed[{name!r}]", value, *allowed[name])
-        for name, value in fixed.items()
-    }
+    return {name: _held(name, value, allowed[name]) for name, value in values.items()}
+
+
+def _as_mapping(fixed: Any) -> Mapping[Any, Any]:
+    """Values by name, from a mapping or from the ``params`` of a fit."""
+    is_table = isinstance(fixed, pd.DataFrame)
+    if is_table or (isinstance(fixed, pd.Series) and not fixed.index.is_unique):
+        raise ValueError(_ONE_VALUE_EACH)
+    if isinstance(fixed, pd.Series):
+        return dict(fixed.items())
+    if not isinstance(fixed, Mapping):
+        raise ValueError(
+            f"fixed must map names of parameters to numbers, such as {{'d': 0.3}}, not {fixed!r}."
+        )
+    return fixed
+
+
+def _held(name: str, value: Any, allowed: Interval) -> float:
+    if hasattr(value, "ndim"):  # such as a variable of a Dataset
+        if value.ndim:
+            raise ValueError(_ONE_VALUE_EACH)
+        value = np.asarray(value).item()
+    if isinstance(value, float) and math.isnan(value):
+        raise ValueError(
+            f"fixed[{name!r}] is NaN, as after a fit that failed. "
+            "Leave it out to have it estimated, as with params.dropna()."
+        )
+    return checks.number(f"fixed[{name!r}]", value, *allowed)
