@@ -69,6 +69,9 @@ class Hurst(Job):
     def seconds(self, n: int) -> float:
         return self.inner.seconds(n)
 
+    def seasonal_terms(self, calendar: np.ndarray) -> int:
+        return self.inner.seasonal_terms(calendar)
+
     def check(self, longest: int, exog: np.ndarray) -> None:
         self.inner.check(longest - self.differences, exog)
 

@@ -9,9 +9,11 @@ from collections.abc import Callable
 import numpy as np
 
 from lrdframe.engine import cautions
+from lrdframe.engine.calendars import Calendars
 from lrdframe.engine.panel import Panel
 from lrdframe.engine.schema import (
     CAUTION,
+    EDGE,
     FIRST_FAILURE,
     N_MISSING,
     NOBS,
@@ -41,6 +43,7 @@ class _Run:
         self.panel = panel
         self.extra = np.empty((panel.count, 0)) if extra is None else extra
         self.threads = threads
+        self.calendars = Calendars(job, panel) if job.named_cycles else None
         self.out = np.full((panel.count, job.width), np.nan)
         # The stretch of each series that the job gets, and whether it awaits the second pass.
         self.first = np.zeros(panel.count, np.int64)
@@ -103,6 +106,8 @@ class _Run:
         self.out[rows, STATUS] = status
         self.out[rows, NOBS] = facts[COUNT]
         self.out[rows, N_MISSING] = gaps
+        if self.calendars is not None:
+            self.out[rows, EDGE] = self.calendars.lacking(series)
         self.first[rows] = facts[FIRST]
         self.length[rows] = spans - facts[FIRST] if self.job.keeps_tail else facts[LENGTH]
         return np.asarray(status == 0)
@@ -116,6 +121,8 @@ class _Run:
         if not job.takes_constant:
             status[facts[VARIES] == 0] = Status.constant
         status[facts[COUNT] < job.minimum] = Status.too_short
+        if self.calendars is not None:
+            status[facts[COUNT] < self.calendars.minimum(series)] = Status.too_short
         status[facts[COUNT] == 0] = Status.all_missing
         infinite = facts[FINITE] == 0
         status[infinite] = Status.not_finite
@@ -155,6 +162,14 @@ class _Run:
         return Block(y, nobs, exog, boundary, self.extra[series], segment, cycles)
 
     def _compute(self, series: np.ndarray, y: np.ndarray) -> None:
+        """Compute series of one length, in a block for each calendar if the job depends on it."""
+        if self.calendars is None:
+            self._compute_block(series, y)
+            return
+        for alike in self.calendars.split(series):
+            self._compute_block(series[alike], y[alike])
+
+    def _compute_block(self, series: np.ndarray, y: np.ndarray) -> None:
         block = self._block(series, y)
         if self.job.missing and (block.nobs < y.shape[1]).any():
             if self.job.missing == "drop":

@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 from lrdframe._version import __version__
+from lrdframe.timeaxis.cycles import CYCLES
 
 
 class Status(IntEnum):
@@ -53,7 +54,8 @@ _KINDS = {
 }
 
 # What a job may add for the messages: the evidence of ``cautions.RULES``, and as "_edge" its own
-# code for the parameter that is behind a status ``at_bound``.
+# code for the parameter that is behind a status ``at_bound``. Behind a status ``too_short``,
+# "_edge" is 1 + the place in ``CYCLES`` of a named season that the series' grid lacks.
 EVIDENCE = ("_edge", "_seasonal_period", "_out_of_range")
 # Every packed row starts with these.
 HEAD = ("status", "nobs", "n_missing", "_caution", *EVIDENCE)
@@ -115,6 +117,22 @@ class Job:
         """The rough cost of one series, which sizes the blocks."""
         return 1e-8 * n
 
+    @property
+    def named_cycles(self) -> list[int]:
+        """The places in ``CYCLES`` of the seasons that it takes by name.
+
+        All the series of one of its blocks have the same periods for these.
+        """
+        season = self.options.get("season")
+        if season is None:
+            return []
+        names = [name.lower() for name in np.array(season, object).flat if isinstance(name, str)]
+        return [CYCLES.index(name) for name in names]
+
+    def seasonal_terms(self, calendar: np.ndarray) -> int:
+        """The terms that its named seasons have on a grid. Each needs a value above ``minimum``."""
+        return 0
+
     def check(self, longest: int, exog: np.ndarray) -> None:
         """Raise for options that no series of this container can meet."""
 
@@ -125,6 +143,14 @@ class Job:
     def edge_advice(self, edge: float) -> str:
         """The cause of a status ``at_bound`` and its remedy, from the series' "_edge"."""
         return "a parameter is at the edge of its range, so the interval does not hold"
+
+    def cycle_advice(self, edge: float) -> str:
+        """The cause of a status ``too_short`` that has an "_edge", and its remedy."""
+        name = CYCLES[int(edge) - 1]
+        return (
+            f"season={name!r} needs dates whose calendar has a {name} of two steps or more; "
+            f"name the dates with time=, give the period in steps, or leave {name!r} out"
+        )
 
     @functools.cached_property
     def layout(self) -> dict[str, slice]:

@@ -72,6 +72,9 @@ class Detrending(Job):
         if exog:
             self.options["exog"] = exog
 
+    def seasonal_terms(self, calendar: np.ndarray) -> int:
+        return self.design.on(calendar).size - self.design.size
+
     def check(self, longest: int, exog: np.ndarray) -> None:
         self.design.check(exog)
 

@@ -99,11 +99,12 @@ class Regression(TypedDict, total=False):
         ),
     ]
     season: Annotated[
-        float | Sequence[float],
+        float | str | Sequence[float | str],
         Option(
-            "float or list of floats",
+            "float, {'year', 'week', 'day'}, or a list of these",
             "The periods of fixed cycles, fitted by sines and cosines. A period is in steps, and "
-            "need not be whole.",
+            "need not be whole. A name stands for that period on each series' own grid and "
+            "calendar.",
         ),
     ]
     harmonics: Annotated[

@@ -164,4 +164,4 @@ class Shifts(LikelihoodRatio):
         noise_ratio = parameters.get("noise_var", 0.0) / parameters["sigma2"]
         y += np.sqrt(noise_ratio) * normal(y.shape)
         y[:, np.isnan(one.y[0])] = np.nan
-        return Residuals(y, np.repeat(one.nobs, count), one.x, self.design)
+        return Residuals(y, np.repeat(one.nobs, count), one.x, one.design)

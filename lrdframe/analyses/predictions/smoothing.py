@@ -50,8 +50,9 @@ class Smoother:
             y = np.pad(y, ((0, 0), (0, future.shape[2])), constant_values=np.nan)
             exog = _join_in_time(exog, future)
         self.gaps = np.isnan(y)
-        x = self.model.design.matrix(exog)
-        self.series = Residuals(y, (~self.gaps).sum(axis=1), x, self.model.design)
+        design = self.model.design.on(block.cycles[0])
+        x = design.matrix(exog)
+        self.series = Residuals(y, (~self.gaps).sum(axis=1), x, design)
         # The basis of the regression, carried on to the steps without an observation.
         self.basis = self.series.to_terms.swapaxes(1, 2) @ x
         explained = (self.series.loadings[..., None] * self.basis).sum(axis=1)

@@ -5,6 +5,8 @@ from typing import Any, Protocol
 import numpy as np
 
 from lrdframe import checks
+from lrdframe.errors import DataError
+from lrdframe.timeaxis.cycles import CYCLES
 
 _TRENDS = {"n": (), "c": ("const",), "ct": ("const", "trend"), "ctt": ("const", "trend", "trend2")}
 
@@ -18,6 +20,8 @@ _MOST_HARMONICS = 200
 _FREQUENCY_DECIMALS = 12
 # In cycles a step. The sine is zero at every step there, so only the cosine is a regressor.
 _NYQUIST = 0.5
+# The name that statsmodels' add_constant gives to its column of ones.
+_ADDED_CONSTANT = "const"
 
 
 class Group(Protocol):
@@ -42,12 +46,17 @@ class Trend:
 
 
 class Harmonics:
-    """A cosine and a sine at each seasonal frequency. Their coefficients are not reported."""
+    """A cosine and a sine at each seasonal frequency. Their coefficients are not reported.
+
+    A season that is named takes its period from ``calendar``, and has no terms without one.
+    """
 
     names: tuple[str, ...] = ()
 
-    def __init__(self, season: Any, harmonics: Any) -> None:
-        self.cycles = _cycles(season, harmonics)
+    def __init__(self, season: Any, harmonics: Any, calendar: np.ndarray | None) -> None:
+        seasons = _read_seasons(season, harmonics)
+        self.by_name = any(isinstance(period, str) for period, _ in seasons)
+        self.cycles = _cycles(seasons, calendar)
         self.size = 2 * len(self.cycles) - self.cycles.count(_NYQUIST)
 
     def columns(self, time: np.ndarray, exog: np.ndarray) -> np.ndarray:
@@ -61,45 +70,81 @@ class Harmonics:
 
 
 class Exog:
-    """The user's own columns."""
+    """The user's own columns, but for an added constant where the model has its own."""
 
-    def __init__(self, names: tuple[str, ...]) -> None:
-        self.names = names
-        self.size = len(names)
+    def __init__(self, names: tuple[str, ...], has_constant: bool) -> None:
+        self.spare = np.array([has_constant and name == _ADDED_CONSTANT for name in names], bool)
+        self.names = tuple(name for name, spare in zip(names, self.spare, strict=True) if not spare)
+        self.size = len(self.names)
+
+    def check(self, exog: np.ndarray) -> None:
+        """Refuse a column that is named as the constant, and varies. ``exog`` is columns x time."""
+        values = exog[self.spare]
+        if len(np.unique(values[np.isfinite(values)])) > 1:
+            raise DataError(
+                f"The exog column {_ADDED_CONSTANT!r} has the name of the model's constant, "
+                "but it varies. Rename it."
+            )
 
     def columns(self, time: np.ndarray, exog: np.ndarray) -> np.ndarray:
-        return exog
+        return exog[:, ~self.spare] if self.spare.any() else exog
 
 
-def _harmonic_count(period: float, asked: Any) -> int:
-    """How many harmonics a period gets: the number asked for, or by default if that is None."""
+def default_harmonics(period: float) -> int:
+    """How many harmonics a period gets unless a number is asked for."""
     most = int(period // 2)
-    if asked is not None:
-        return checks.whole("harmonics", asked, 1, min(most, _MOST_HARMONICS))
     if period == int(period) and period <= _LONGEST_FULL_PERIOD:
         return most
     return min(_SMOOTH_HARMONICS, most)
 
 
-def _cycles(season: Any, harmonics: Any) -> list[float]:
-    """The distinct seasonal frequencies, in cycles a step."""
+def _read_season(season: Any, count: Any) -> tuple[float | str, int | None]:
+    """A period or the name of one, and its number of harmonics if that is given."""
+    period: float | str
+    if not isinstance(season, str):
+        period = checks.number("season", season, 2)
+        most = min(int(period // 2), _MOST_HARMONICS)
+    elif season.lower() in CYCLES:
+        period = season.lower()
+        most = _MOST_HARMONICS
+    else:
+        raise ValueError(
+            f"season={season!r} is not known. "
+            f"Use a period in steps, or one of {checks.listing(CYCLES)}."
+        )
+    return period, None if count is None else checks.whole("harmonics", count, 1, most)
+
+
+def _read_seasons(season: Any, harmonics: Any) -> list[tuple[float | str, int | None]]:
+    """The two options as pairs."""
     if season is None:
         if harmonics is not None:
-            raise ValueError("harmonics needs season, the period in steps.")
+            raise ValueError("harmonics needs season, the period in steps or its name.")
         return []
     seasons = list(season) if np.ndim(season) == 1 else [season]
-    periods = [checks.number("season", period, 2) for period in seasons]
     if np.ndim(harmonics) == 0:
-        counts = [harmonics] * len(periods)
+        counts = [harmonics] * len(seasons)
     elif np.ndim(harmonics) == 1:
         counts = list(harmonics)
     else:
         counts = [harmonics]  # a table is refused below, as one count that is not a number
-    if len(counts) != len(periods):
+    if len(counts) != len(seasons):
         raise ValueError("harmonics must be one number, or one for each period in season.")
+    return [_read_season(*pair) for pair in zip(seasons, counts, strict=True)]
 
+
+def _cycles(
+    seasons: list[tuple[float | str, int | None]], calendar: np.ndarray | None
+) -> list[float]:
+    """The distinct seasonal frequencies, in cycles a step."""
     cycles: dict[float, float] = {}
-    for period, count in zip(periods, counts, strict=True):
-        for k in range(1, _harmonic_count(period, count) + 1):
+    for period, asked in seasons:
+        if isinstance(period, str):
+            period = np.nan if calendar is None else float(calendar[CYCLES.index(period)])
+        if np.isnan(period):
+            continue
+        # Grids differ among groups, so a coarse one gets as many harmonics as it can show.
+        count = default_harmonics(period) if asked is None else min(asked, int(period // 2))
+        for k in range(1, count + 1):
             cycles.setdefault(round(k / period, _FREQUENCY_DECIMALS), k / period)
     return list(cycles.values())

@@ -16,15 +16,22 @@ class Design:
 
     ``size`` counts the terms. ``names`` are those whose coefficients are reported, and ``named``
     their places among all the terms. Another kind of regressor is one more ``Group`` in the list.
+
+    A season such as "year" has terms only in the design that ``on`` gives for a calendar.
     """
 
-    def __init__(self, options: Mapping[str, Any], exog: tuple[str, ...]) -> None:
+    def __init__(
+        self, options: Mapping[str, Any], exog: tuple[str, ...], calendar: np.ndarray | None = None
+    ) -> None:
         trend = Trend(options["trend"])
-        harmonics = Harmonics(options["season"], options["harmonics"])
+        harmonics = Harmonics(options["season"], options["harmonics"], calendar)
         self.trend = trend.names
         self.constant = bool(trend.names)
         self.cycles = harmonics.cycles
         self.exog = exog
+        self._options = options
+        self._needs_calendar = harmonics.by_name
+        self._own = Exog(exog, self.constant)
 
         self.groups: list[Group] = []
         self.size = 0
@@ -32,7 +39,7 @@ class Design:
         self.named: list[int] = []
         # The kernels expect the constant first. Of two collinear terms the later one is dropped, so
         # the user's columns come last.
-        for group in (trend, harmonics, Exog(exog)):
+        for group in (trend, harmonics, self._own):
             if group.size:
                 self._append(group)
 
@@ -41,6 +48,10 @@ class Design:
         self.names += group.names
         self.named += range(self.size, self.size + len(group.names))
         self.size += group.size
+
+    def on(self, calendar: np.ndarray) -> "Design":
+        """The design on a grid whose year, week and day have these periods."""
+        return Design(self._options, self.exog, calendar) if self._needs_calendar else self
 
     def matrix(self, exog: np.ndarray, kept: np.ndarray | None = None) -> np.ndarray:
         """Series (or 1) x terms x time, at all steps or at each series' ``kept`` ones."""
@@ -61,13 +72,15 @@ class Design:
         """Refuse an exog column that the other terms already span. ``exog`` is columns x time."""
         if not len(exog):
             return
+        self._own.check(exog)
         seen = np.isfinite(exog).all(axis=0)
         if seen.sum() <= self.size:
             return
         # Only the gaps of this series matter, since they decide where the terms are compared.
         y = np.where(seen, 1.0, np.nan)[None]
         series = Residuals(y, seen.sum(keepdims=True), self.matrix(exog[None]), self)
-        for name, dropped in zip(self.exog, series.dropped[0, -len(exog) :], strict=True):
+        own_dropped = series.dropped[0, self.size - self._own.size :]
+        for name, dropped in zip(self._own.names, own_dropped, strict=True):
             if dropped:
                 raise DataError(
                     f"The exog column {name!r} is collinear with the constant, trend, season or "
@@ -76,5 +89,8 @@ class Design:
 
     def remove(self, block: Block) -> Residuals:
         """The block's series less their least-squares fit. This overwrites ``block.y``."""
-        x = self.matrix(block.exog, block.kept)
-        return Residuals(block.y, block.nobs, x, self, block.boundary)
+        if self._own.spare.any():  # ``check`` does not see every partition of a dask frame
+            self._own.check(block.exog.swapaxes(0, 1))
+        design = self.on(block.cycles[0])
+        x = design.matrix(block.exog, block.kept)
+        return Residuals(block.y, block.nobs, x, design, block.boundary)
