@@ -21,15 +21,15 @@ _CALENDARS = (
     {"year", "quarter"},
     {"year", "month"},
     {"year", "month", "day"},
-    {"year", "day of year"},
+    {"year", "day_of_year"},
     {"year", "week"},
     {"year", "week", "weekday"},
 )
-_DAILY = {"date", "day", "day of year", "weekday"}
+_DAILY = {"date", "day", "day_of_year", "weekday"}
 # Each part's seconds, and its largest value. Power markets count the hours from 1 to 24.
 _CLOCK = {"hour": (3600, 24), "minute": (60, 59), "second": (1, 60)}
+_WITHIN_DAY = {*_CLOCK, "time_of_day"}
 _LETTERS = {"month": "m", "quarter": "q|qtr|quarter", "half": "h|s", "week": "w|wk|week"}
-_TIME_OF_DAY = re.compile(r"(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))? ?(?:([ap])\.?m\.?)?")
 
 
 def from_parts(parts: list[pd.Index]) -> pd.Index:
@@ -38,7 +38,7 @@ def from_parts(parts: list[pd.Index]) -> pd.Index:
         return pd.DatetimeIndex(np.empty(0, dates.UNIT), name="time")
     by_role = _assign_roles(parts)
     stamps = _days(by_role)
-    if by_role.keys() & {*_CLOCK, "time of day"}:
+    if by_role.keys() & _WITHIN_DAY:
         stamps = _at_time_of_day(stamps, by_role)
     if stamps.hasnans:
         _require_possible(stamps, parts)
@@ -65,14 +65,14 @@ def _assign_roles(parts: list[pd.Index]) -> _Parts:
     repeated = len(by_role) < len(parts)
     if "day" in by_role and not by_role.keys() & {"date", "year"}:
         by_role["date"] = by_role.pop("day")
-    if "day" in by_role and not by_role.keys() & {"month", "week", "quarter", "day of year"}:
-        by_role["day of year"] = by_role.pop("day")
+    if "day" in by_role and not by_role.keys() & {"month", "week", "quarter", "day_of_year"}:
+        by_role["day_of_year"] = by_role.pop("day")
     if "month" in by_role:
         by_role.pop("quarter", None)  # the month implies it
 
-    calendar = by_role.keys() - {*_CLOCK, "time of day"}
+    calendar = by_role.keys() - _WITHIN_DAY
     lacks_day = calendar != by_role.keys() and not calendar & _DAILY
-    lacks_hour = by_role.keys() & _CLOCK and not by_role.keys() & {"hour", "time of day"}
+    lacks_hour = by_role.keys() & _CLOCK and not by_role.keys() & {"hour", "time_of_day"}
     if repeated or lacks_day or lacks_hour or calendar not in _CALENDARS:
         raise TimeAxisError(
             f"The parts {[part.name for part in parts]} do not make one time. Give a year with a "
@@ -109,20 +109,24 @@ def _days(by_role: _Parts) -> pd.Index:
     """Each row's day, or the start of its longer period."""
     if "date" in by_role:
         return _read_date(by_role["date"])
-    year = _count(by_role, "year")
-    if "quarter" in by_role:
-        return dates.quarters(year, _count(by_role, "quarter"))
-    if "week" in by_role:
-        weekday = _count(by_role, "weekday") if "weekday" in by_role else 1
-        days = dates.of_iso_week(year, _count(by_role, "week"), weekday)
-    elif "day of year" in by_role:
-        days = dates.of_year(year, _count(by_role, "day of year"))
-    elif "half" in by_role:
-        days = dates.of_month(year, 6 * _count(by_role, "half") - 5, 1)
-    else:
-        month = _count(by_role, "month") if "month" in by_role else 1
-        days = dates.of_month(year, month, _count(by_role, "day") if "day" in by_role else 1)
-    return pd.DatetimeIndex(days)
+    fields = {role: _count(by_role, role) for role in by_role.keys() - _WITHIN_DAY}
+    if _lacks_century(fields["year"]):
+        raise TimeAxisError(
+            f"{by_role['year'].name!r} holds years like {by_role['year'][0]}, which "
+            "lack their century. Add it first, as in df['year'] + 1900."
+        )
+    if fields.keys() == {"year", "week"}:
+        return dates.numbered_weeks(fields)
+    return dates.assemble(fields)
+
+
+def _lacks_century(year: np.ndarray) -> bool:
+    """Whether years have two digits. Those that count from 0 or 1 may be a model's own."""
+    present = year[np.isfinite(year)]
+    if not len(present) or present.max() > 99:
+        return False
+    wraps = np.diff(np.unique(present)).max(initial=0) > 1 and present.max() == 99
+    return bool(present.min() > 1 or wraps)
 
 
 def _read_date(part: pd.Index) -> pd.Index:
@@ -137,31 +141,18 @@ def _read_date(part: pd.Index) -> pd.Index:
     return stamps
 
 
-def _seconds_of_clock(text: str) -> float:
-    """The seconds from midnight to a time such as 13:30 or 1:30:00 pm."""
-    match = _TIME_OF_DAY.fullmatch(text)
-    if not match:
-        return np.nan
-    hour, minute, second = (float(number or 0) for number in match.groups()[:3])
-    if hour > (12 if match[4] else 24) or minute >= 60 or second > 60:
-        return np.nan
-    if match[4]:
-        hour = hour % 12 + 12 * (match[4] == "p")
-    return 3600 * hour + 60 * minute + second
-
-
 def _seconds(by_role: _Parts, role: str) -> np.ndarray:
     """The seconds that one part adds to midnight."""
     part = by_role[role]
     if part.dtype.kind == "m":
         return np.asarray(pd.TimedeltaIndex(part).total_seconds())
-    if role == "time of day" and part.dtype.kind in "iuf":
+    if role == "time_of_day" and part.dtype.kind in "iuf":
         raise TimeAxisError(
             f"{part.name!r} holds numbers like {part[0]}, whose unit is unknown. "
             "Rename it to hour if they are hours, or write them as text like '13:30'."
         )
-    if role == "time of day" or ":" in str(part[0]):
-        return _numbers(part, _seconds_of_clock)
+    if role == "time_of_day" or ":" in str(part[0]):
+        return _numbers(part, dates.seconds_of_day)
     size, largest = _CLOCK[role]
     count = _count(by_role, role)
     return np.where((count >= 0) & (count <= largest), size * count, np.nan)
@@ -169,8 +160,8 @@ def _seconds(by_role: _Parts, role: str) -> np.ndarray:
 
 def _at_time_of_day(days: pd.Index, by_role: _Parts) -> pd.Index:
     """The days at the times that the local clock showed."""
-    seconds = sum(_seconds(by_role, role) for role in (*_CLOCK, "time of day") if role in by_role)
-    elapsed = np.round(1e6 * seconds).astype("m8[us]")
+    seconds = sum(_seconds(by_role, role) for role in by_role if role in _WITHIN_DAY)
+    elapsed = dates.duration(np.asarray(seconds))
     stamps = pd.DatetimeIndex(days.tz_localize(None).to_numpy() + elapsed)
     return stamps.tz_localize(days.tz, ambiguous="NaT", nonexistent="NaT")
 
