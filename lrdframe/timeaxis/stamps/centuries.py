@@ -14,7 +14,8 @@ _YEARS_AHEAD = 5  # budgets and forecasts reach a little into the future
 _CLEAR_BREAK = 10
 # Years that come round again after a longer break are more likely a second series.
 _LONGEST_BREAK_IN_CENTURIES = 3
-_FORTNIGHT = 10  # working days; fewer may miss Friday and Saturday by chance
+_FORTNIGHT = 10  # working days; fewer may miss the weekends by chance
+_FRIDAY = 4
 
 
 def latest_year() -> int:
@@ -58,16 +59,19 @@ def _could_be_centuries(short: np.ndarray, years: np.ndarray) -> bool:
     return bool(is_even or len(np.unique(years[np.isfinite(years)])) == len(breaks))
 
 
-def run_sunday_to_thursday(stamps: pd.Index) -> bool:
-    """Whether dates keep the working week that Monday to Friday becomes a century later."""
+def were_trading_days(stamps: pd.Index) -> bool:
+    """Whether dates fall on weekends, and a century earlier would keep to Monday to Friday."""
     if not isinstance(stamps, pd.DatetimeIndex) or len(stamps) < _FORTNIGHT:
         return False
-    return set(stamps.day_of_week.dropna().unique()) == {6, 0, 1, 2, 3}
+    weekdays = stamps.day_of_week
+    if weekdays.max() <= _FRIDAY or weekdays.nunique() <= _FRIDAY:
+        return False
+    return bool((stamps - pd.DateOffset(years=100)).day_of_week.max() <= _FRIDAY)
 
 
 def _lie_ahead_on_odd_days(stamps: pd.Index) -> bool:
     """Whether dates in the future are the trading days of a century before."""
-    return stamps.max().year > datetime.date.today().year and run_sunday_to_thursday(stamps)
+    return stamps.max().year > datetime.date.today().year and were_trading_days(stamps)
 
 
 def complete(

@@ -97,7 +97,7 @@ def _open_century(labels: pd.Index, stamps: pd.Index) -> list[str]:
         return []
     distinct = stamps.unique()
     first, last = distinct.min().year, distinct.max().year
-    if centuries.run_sunday_to_thursday(distinct) or _skips_leap_day_of_2000(distinct):
+    if centuries.were_trading_days(distinct) or _skips_leap_day_of_2000(distinct):
         doubt = " A century earlier they would have fewer gaps."
     elif last < _FIRST_PANDAS_YEAR:
         doubt = ""
