@@ -106,7 +106,10 @@ class Clock:
 
     def is_leap_day(self, days: np.ndarray) -> np.ndarray:
         months = self.month_of(days)
-        return np.asarray((months % 12 == 1) & (days - self.first_day(months) == _LEAP_DAY))
+        is_leap_day = months % 12 == 1
+        if is_leap_day.any():
+            is_leap_day &= days - self.first_day(months) == _LEAP_DAY
+        return np.asarray(is_leap_day)
 
     def month_of(self, days: np.ndarray) -> np.ndarray:
         return days.astype("M8[D]").astype("M8[M]").astype(np.int64)

@@ -58,7 +58,7 @@ def _days_ahead(
     if (trading := unit == Unit.WEEKDAY).any():
         ahead[trading] = units.day_of_weekday(units.weekday_number(days[trading]) + amount[trading])
     if (weekly := unit == Unit.WEEK).any():
-        usual = _on_recent_weekday(spacing, rows[weekly], groups[weekly])
+        usual = own_days[weekly] + _to_recent_weekday(spacing, rows[weekly], groups[weekly])
         ahead[weekly] = usual + 7 * amount[weekly]
     if (monthly := unit == Unit.MONTH).any():
         ahead[monthly] = _months_on(spacing, days[monthly], groups[monthly], amount[monthly])
@@ -68,19 +68,18 @@ def _days_ahead(
     return np.asarray(ahead - own_days)
 
 
-def _on_recent_weekday(spacing: Spacing, rows: np.ndarray, groups: np.ndarray) -> np.ndarray:
-    """The day that each weekly row would have had, if no holiday had moved it."""
+def _to_recent_weekday(spacing: Spacing, rows: np.ndarray, groups: np.ndarray) -> np.ndarray:
+    """The days from each weekly row to where it would be, if no holiday had moved it."""
     heads = spacing.groups.heads[groups, None]
     tails = spacing.groups.tails[groups, None]
     first = np.maximum(rows[:, None] - _RECENT_WEEKS + 1, heads)
     recent = np.minimum(first + np.arange(_RECENT_WEEKS), tails)
-    recent = np.column_stack([rows, recent])
-    days = spacing.wall[recent] // spacing.clock.per_day
+    apart = np.round((spacing.wall[recent] - spacing.wall[rows, None]) / spacing.clock.per_day)
+    closure = 0
     if spacing.moved is not None:
-        days -= spacing.moved[recent]
-    apart = days[:, 1:] - days[:, :1]
-    astray = apart - 7 * units.nearest_week(apart)
-    return np.asarray(days[:, 0] + np.median(astray, axis=1))
+        closure = spacing.moved[rows]
+        apart -= spacing.moved[recent] - spacing.moved[rows, None]
+    return np.asarray(np.median(apart - 7 * units.nearest_week(apart), axis=1) - closure)
 
 
 def _months_on(

@@ -81,7 +81,7 @@ class Grid:
         if freq is not None and (row := self._first_clash(spacing.advance == 0)):
             raise TimeAxisError(
                 f"{self._stamp(row - 1)} and {self._stamp(row)}{where(row)} fall on the "
-                f"same step of freq={freq!r}. Use a finer freq, or resample first."
+                f"same step of freq={freq!r}. {remedies.for_merged_stamps(spacing)}"
             )
         if freq is not None:
             self.notices += remedies.for_invented_gaps(spacing, freq, describe)

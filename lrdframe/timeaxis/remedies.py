@@ -34,7 +34,7 @@ def for_irregular(spacing: Spacing, group: int, stamp: Callable[[int], Any], whe
         remedies.append(f"drop the stray stamp {stamp(stray)}")
     if (freq := _working_freq(spacing, rows)) is None:
         remedies.append("resample to even steps")
-    elif _works(freq, spacing):
+    elif _tried(freq, spacing) is not None:
         remedies.append(f"pass freq={freq!r}, which takes absent steps as gaps")
     else:
         remedies.append(f"take this group on its own with freq={freq!r}")
@@ -43,6 +43,14 @@ def for_irregular(spacing: Spacing, group: int, stamp: Callable[[int], Any], whe
         f"from {stamp(oddest)} to {stamp(oddest + 1)}. You can {'; or '.join(remedies)}; "
         "or pass freq='rows' to take the rows as they come."
     )
+
+
+def for_merged_stamps(spacing: Spacing) -> str:
+    """What to do when a user's ``freq`` puts two stamps on one step."""
+    own = Spacing(spacing.clock, spacing.ticks, spacing.wall, spacing.groups, None)
+    if own.regular.all():
+        return "Leave freq out, since the stamps fit a grid of their own, or resample first."
+    return "Use a finer freq, or resample first."
 
 
 def for_invented_gaps(spacing: Spacing, freq: Any, describe: Callable[[int], str]) -> list[str]:
@@ -119,9 +127,22 @@ def _stray_row(spacing: Spacing, rows: np.ndarray) -> int | None:
 
 
 def _working_freq(spacing: Spacing, rows: np.ndarray) -> Any:
-    """The first likely freq that suits these rows of one group, or None."""
+    """The first likely freq that suits these rows of one group, or None.
+
+    A schedule that the stamps only lie near gives way to one that they keep to exactly.
+    """
     alone = _respaced(spacing, None, rows)
-    return next((freq for freq in _likely_freqs(alone) if _works(freq, alone)), None)
+    near = None
+    for freq in dict.fromkeys(_likely_freqs(alone)):
+        if (tried := _tried(freq, alone)) is None:
+            continue
+        on_schedule = (tried if tried.dated is None else tried.dated.spacing).on_schedule
+        if on_schedule is None:
+            return near or freq
+        if on_schedule[0]:
+            return freq
+        near = near or freq
+    return near
 
 
 def _likely_freqs(spacing: Spacing) -> Iterator[Any]:
@@ -171,18 +192,19 @@ def _duration_freqs(seconds: float) -> Iterator[str]:
             yield f"{round(seconds / size)}{unit}"
 
 
-def _works(freq: Any, spacing: Spacing) -> bool:
-    """Whether a freq keeps the stamps of every group apart, and leaves only true gaps."""
+def _tried(freq: Any, spacing: Spacing) -> Spacing | None:
+    """The spacing under a freq, if it keeps every group's stamps apart and has only true gaps."""
     groups = spacing.groups
     try:
         tried = Spacing(spacing.clock, spacing.ticks, spacing.wall, groups, freq)
     except ValueError:
-        return False
+        return None
     lengths = groups.sum(tried.advance) + 1
     if not within_limit(lengths, len(tried.ticks)) or (groups.smallest(tried.advance) <= 0).any():
-        return False
+        return None
     true_gaps = _often_single(tried) & _keeps_to_steps(tried)
-    return bool((true_gaps | (lengths == groups.sizes) | (groups.sizes < TOO_FEW_TO_JUDGE)).all())
+    suits = true_gaps | (lengths == groups.sizes) | (groups.sizes < TOO_FEW_TO_JUDGE)
+    return tried if suits.all() else None
 
 
 def _keeps_to_steps(spacing: Spacing) -> np.ndarray:

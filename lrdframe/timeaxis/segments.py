@@ -34,7 +34,8 @@ def whole_groups(grid: Grid) -> Segments:
 
 
 def _read_span(name: str, value: Any) -> _Span:
-    if checks.is_number(value):
+    # numpy counts its durations among the integers.
+    if not isinstance(value, np.timedelta64) and checks.is_number(value):
         return _Span(checks.whole(name, value, 1), in_steps=True)
     try:
         seconds = seconds_in(value)

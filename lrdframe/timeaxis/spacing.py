@@ -93,9 +93,13 @@ class Spacing:
             self.step = np.maximum(groups.reduce(np.gcd, self.advance), 1)
             self.advance //= groups.by_row(self.step)
         self.regular, absent = _judge(self.advance, groups)
-        if on_calendar and (absent.any() or self._drifts is not None):
-            self._try_uneven_grids(a_day_apart & (groups.sizes >= TOO_FEW_TO_JUDGE), absent)
+        if not on_calendar:
+            return
+        if absent.any():
+            self._try_without_leap_days(absent)
             self._skip_holidays()
+        if self._drifts is not None or not self.regular.all():
+            self._try_uneven_grids(a_day_apart & (groups.sizes >= TOO_FEW_TO_JUDGE))
 
     def _adopt(self, unit: Unit, fits: np.ndarray, counts: np.ndarray) -> None:
         """Count in this unit in the groups that it fits, if it keeps their stamps apart."""
@@ -120,8 +124,7 @@ class Spacing:
         daily = groups.spread(elapsed - days * day) <= day * _HOURS_ASTRAY // 24
         self._adopt(Unit.DAY, daily, days)
         if self.clock.has_weeks:
-            dates = days + groups.by_row(self.wall[groups.heads] // day)
-            self._try_weekdays(daily & (smallest_days < _ONE_STEP), dates)
+            self._try_weekdays(daily & (smallest_days < _ONE_STEP), days)
 
         if (weekly := smallest_days >= _SHORTEST_WEEK).any():
             self._try_weeks(weekly, days)
@@ -129,11 +132,14 @@ class Spacing:
             months, astray = self._months()
             self._adopt(Unit.MONTH, monthly & (astray <= _DAYS_ASTRAY_IN_MONTH), months)
 
-    def _try_weekdays(self, daily: np.ndarray, dates: np.ndarray) -> None:
+    def _try_weekdays(self, daily: np.ndarray, days: np.ndarray) -> None:
+        heads = self.groups.heads
+        first_dates = self.wall[heads] // self.clock.per_day
         # A weekend falls in any fortnight, so the first rows rule most calendar data out.
-        early = np.minimum(self.groups.heads[:, None] + np.arange(_FORTNIGHT), len(dates) - 1)
-        trading = daily & units.is_weekday(dates[early]).all(axis=1)
+        early = np.minimum(heads[:, None] + np.arange(_FORTNIGHT), self.groups.tails[:, None])
+        trading = daily & units.is_weekday(first_dates[:, None] + days[early]).all(axis=1)
         if trading.any():
+            dates = days + self.groups.by_row(first_dates)
             trading &= self.groups.reduce(np.logical_and, units.is_weekday(dates))
             self._adopt(Unit.WEEKDAY, trading, units.weekday_number(dates))
 
@@ -164,17 +170,32 @@ class Spacing:
         self.month_end = reaches_end & (astray_from_end <= astray_from_start)
         return months[codes], np.minimum(astray_from_start, astray_from_end)
 
-    def _try_uneven_grids(self, candidates: np.ndarray, absent: np.ndarray) -> None:
+    def _try_without_leap_days(self, absent: np.ndarray) -> None:
+        """Days may go from 28 February to 1 March too often for it to be chance."""
+        daily = self.unit == Unit.DAY
+        if not (self.clock.has_leap_years and daily.any()):
+            return
+        rows = np.flatnonzero(self.advance == 2)
+        rows = rows[self.clock.is_leap_day(self.wall[rows] // self.clock.per_day - 1)]
+        if not len(rows):
+            return
+        sizes = self.groups.sizes
+        leap_days = np.bincount(np.searchsorted(self.groups.tails, rows), minlength=len(sizes))
+        share_absent = (absent - leap_days) / (sizes + absent)
+        repeated = (leap_days > 1) & (share_absent**leap_days < _BY_CHANCE)
+        by_rule = repeated | ((leap_days == 1) & (absent == 1))
+        if (wanted := daily & (self.step == 1) & by_rule).any():
+            self.placement = placement = schedules.Placement(self.clock, self.wall, self.groups)
+            placement.match(schedules.named(schedules.NO_LEAP_DAY, self.clock), wanted)
+            self._recount(Unit.SCHEDULE, placement.found, placement.numbers)
+
+    def _try_uneven_grids(self, candidates: np.ndarray) -> None:
         """Look again at the groups that the plain units leave irregular, or explain badly."""
         unexplained = ~self.regular if self._drifts is None else ~self.regular | self._drifts
-        unexplained &= candidates
-        daily = candidates & (self.unit == Unit.DAY) & (self.step == 1) & (absent > 0)
-        no_leap_days = self._leaves_out_leap_days(daily, absent)
-        if unexplained.any() or no_leap_days.any():
-            self.placement = placement = schedules.Placement(self.clock, self.wall, self.groups)
-            placement.match(schedules.named(schedules.NO_LEAP_DAY, self.clock), no_leap_days)
-            if unexplained.any():
-                placement.search(unexplained)
+        if (unexplained := unexplained & candidates).any():
+            placement = self.placement or schedules.Placement(self.clock, self.wall, self.groups)
+            placement.search(unexplained)
+            self.placement = placement
             self._recount(Unit.SCHEDULE, placement.found, placement.numbers)
 
         for unit in (Unit.MONTH, Unit.WEEK):
@@ -183,19 +204,6 @@ class Spacing:
                 self._note_closures(
                     unit, reading, self._recount(unit, reading.fits, reading.counts)
                 )
-
-    def _leaves_out_leap_days(self, daily: np.ndarray, absent: np.ndarray) -> np.ndarray:
-        """Which groups go from 28 February to 1 March too often for it to be chance."""
-        if not (self.clock.has_leap_years and daily.any()):
-            return np.zeros_like(daily)
-        rows = np.flatnonzero(self.advance == 2)
-        owners = np.searchsorted(self.groups.heads, rows, "right") - 1
-        codes, skipped = pd.factorize(self.wall[rows] // self.clock.per_day - 1)
-        is_leap_day = self.clock.is_leap_day(skipped)[codes]
-        leap_days = np.bincount(owners[is_leap_day], minlength=len(daily))
-        share_absent = (absent - leap_days) / (self.groups.sizes + absent)
-        repeated = (leap_days > 1) & (share_absent**leap_days < _BY_CHANCE)
-        return np.asarray(daily & (repeated | (leap_days == absent)))
 
     def _recount(self, unit: Unit, fits: np.ndarray, counts: np.ndarray) -> np.ndarray:
         """Count in this unit in the groups that it fits and makes regular, and say which."""
