@@ -12,7 +12,7 @@ _EPOCH = "seconds since 1970-01-01"
 _LARGEST_EXACT_FLOAT = 2**53
 _MODEL_YEARS = {"360_day": 360.0, "noleap": 365.0, "all_leap": 366.0}
 _LEAP_DAY = 28  # days after 1 February
-_FOUR_YEARS = 1461  # days
+FOUR_YEARS = 1461  # days
 
 RESOLUTIONS = ("ns", "us", "ms", "s")  # each a thousand times the one before
 _PER_SECOND = {"ns": 10**9, "us": 10**6, "ms": 10**3, "s": 1}
@@ -104,12 +104,12 @@ class Clock:
             narrowed = ticks.astype(self.stamps.dtype)
         return pd.Index(narrowed if (narrowed == ticks).all() else ticks)
 
-    def is_leap_day(self, days: np.ndarray) -> np.ndarray:
-        months = self.month_of(days)
-        is_leap_day = months % 12 == 1
-        if is_leap_day.any():
-            is_leap_day &= days - self.first_day(months) == _LEAP_DAY
-        return np.asarray(is_leap_day)
+    def leap_days(self, first: int, last: int) -> np.ndarray:
+        """Every 29 February in the years from one day to another."""
+        first_year, last_year = self.month_of(np.array([first, last])) // 12
+        marches = 12 * np.arange(first_year, last_year + 1) + 2
+        days = self.first_day(marches - 1) + _LEAP_DAY
+        return np.asarray(days[days < self.first_day(marches)])
 
     def month_of(self, days: np.ndarray) -> np.ndarray:
         return days.astype("M8[D]").astype("M8[M]").astype(np.int64)
@@ -259,7 +259,7 @@ class _ModelDates(Clock):
         # A calendar without a year 0 cannot name the year before 1, which is laid out like year 4.
         unnamed = (distinct // 12 == 0) & (not self.calendar["has_year_zero"])
         dates = (self._date(month // 12, month % 12 + 1) for month in distinct + 48 * unnamed)
-        return np.asarray(self._seconds(dates) // SECONDS_A_DAY - _FOUR_YEARS * unnamed)[codes]
+        return np.asarray(self._seconds(dates) // SECONDS_A_DAY - FOUR_YEARS * unnamed)[codes]
 
 
 def _require_present(stamps: pd.Index) -> None:

@@ -96,7 +96,8 @@ class Grid:
         spacing.advance[self.heads] = 1
         self.lengths = spacing.groups.sum(spacing.advance)
         if self.size > self.rows:
-            self.places = np.cumsum(spacing.advance) - 1
+            self.places = np.cumsum(spacing.advance)
+            self.places -= 1
 
     def _first_clash(self, same_as_before: np.ndarray) -> int:
         """The first sorted row that clashes with the one before it in its group, or 0."""

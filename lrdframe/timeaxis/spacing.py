@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from lrdframe.timeaxis import closures, decimals, schedules, units
+from lrdframe.timeaxis import closures, decimals, leap_days, schedules, units
 from lrdframe.timeaxis.clock import Clock
 from lrdframe.timeaxis.groups import Groups
 from lrdframe.timeaxis.units import Unit
@@ -26,7 +26,6 @@ _ONE_ROUNDED_STEP = 1.75  # the same where rounding makes moves of 0.002 and 0.0
 
 _LONGEST_HOLIDAY = 4  # weekdays; a whole absent week is a gap
 _FORTNIGHT = 10  # weekdays
-_BY_CHANCE = 1e-3  # leap days less likely than this to be absent by chance were left out by rule
 _FARTHEST = 2**40  # steps: beyond any allowed grid, and safe to sum
 
 
@@ -120,8 +119,10 @@ class Spacing:
         groups = self.groups
         day = self.clock.per_day
         elapsed = groups.since_first(self.wall)
-        days = (elapsed + day // 2) // day
-        daily = groups.spread(elapsed - days * day) <= day * _HOURS_ASTRAY // 24
+        days = elapsed + day // 2
+        days //= day
+        elapsed -= days * day  # in place, since a panel has millions of rows
+        daily = groups.spread(elapsed) <= day * _HOURS_ASTRAY // 24
         self._adopt(Unit.DAY, daily, days)
         if self.clock.has_weeks:
             self._try_weekdays(daily & (smallest_days < _ONE_STEP), days)
@@ -171,20 +172,9 @@ class Spacing:
         return months[codes], np.minimum(astray_from_start, astray_from_end)
 
     def _try_without_leap_days(self, absent: np.ndarray) -> None:
-        """Days may go from 28 February to 1 March too often for it to be chance."""
-        daily = self.unit == Unit.DAY
-        if not (self.clock.has_leap_years and daily.any()):
-            return
-        rows = np.flatnonzero(self.advance == 2)
-        rows = rows[self.clock.is_leap_day(self.wall[rows] // self.clock.per_day - 1)]
-        if not len(rows):
-            return
-        sizes = self.groups.sizes
-        leap_days = np.bincount(np.searchsorted(self.groups.tails, rows), minlength=len(sizes))
-        share_absent = (absent - leap_days) / (sizes + absent)
-        repeated = (leap_days > 1) & (share_absent**leap_days < _BY_CHANCE)
-        by_rule = repeated | ((leap_days == 1) & (absent == 1))
-        if (wanted := daily & (self.step == 1) & by_rule).any():
+        daily = (self.unit == Unit.DAY) & (self.step == 1)
+        wanted = leap_days.left_out(self.clock, self.wall, self.groups, self.advance, daily, absent)
+        if wanted.any():
             self.placement = placement = schedules.Placement(self.clock, self.wall, self.groups)
             placement.match(schedules.named(schedules.NO_LEAP_DAY, self.clock), wanted)
             self._recount(Unit.SCHEDULE, placement.found, placement.numbers)

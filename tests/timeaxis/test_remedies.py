@@ -124,9 +124,9 @@ def test_a_freq_that_invents_gaps_is_noticed(stamps, freq):
 
 
 def test_a_freq_that_merges_stamps_says_whether_they_need_one():
-    with pytest.raises(lrdframe.TimeAxisError, match="same step.*Leave freq out"):
+    with pytest.raises(lrdframe.TimeAxisError, match=r"same step.*Leave freq out"):
         grid_of(MONTHS, "31D")
-    with pytest.raises(lrdframe.TimeAxisError, match="same step.*finer freq"):
+    with pytest.raises(lrdframe.TimeAxisError, match=r"same step.*finer freq"):
         grid_of(RANDOM, "D")
 
 
