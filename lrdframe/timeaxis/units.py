@@ -38,9 +38,17 @@ class Rule(NamedTuple):
 _DAY_UNITS = {"Week": Unit.WEEK, "BusinessDay": Unit.WEEKDAY, "Day": Unit.DAY}
 
 
+def _week_and_day(days: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """numpy divides by a constant several times faster than it takes a remainder."""
+    since_monday = days - _FIRST_MONDAY
+    weeks = since_monday // 7
+    since_monday -= 7 * weeks
+    return weeks, since_monday
+
+
 def day_of_week(days: np.ndarray) -> np.ndarray:
     """Monday is 0."""
-    return np.asarray((days - _FIRST_MONDAY) % 7)
+    return _week_and_day(days)[1]
 
 
 def is_weekday(days: np.ndarray) -> np.ndarray:
@@ -49,7 +57,7 @@ def is_weekday(days: np.ndarray) -> np.ndarray:
 
 def weekday_number(days: np.ndarray) -> np.ndarray:
     """The count of days from Monday to Friday. A weekend counts as its Friday."""
-    weeks, day = np.divmod(days - _FIRST_MONDAY, 7)
+    weeks, day = _week_and_day(days)
     return np.asarray(5 * weeks + np.minimum(day, 4))
 
 
