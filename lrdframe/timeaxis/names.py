@@ -30,7 +30,7 @@ _ROLES = {word: part for part, words in _SPELLINGS.items() for word in words.spl
 # "bp" alone is as likely basis points or base pairs, and "age" alone grows with time.
 _AGE = re.compile(
     r"\b(age|cal|c14|14 ?c|[km]?(a|y|yrs?|years?)|time) ?b ?p\b|\bb2k\b"
-    r"|\b(ka|kya|mya)\b|^ma$|\bage (ma|[km]yrs?)\b|before present|\bago\b"
+    r"|^(age |cal |time )?(ka|kya|mya|ma)$|\bage (ma|[km]yrs?)\b|before present|\bago\b"
 )
 
 

@@ -52,7 +52,7 @@ COUNTS = {
 MONTHS = formats(
     *("%Y-%m", "%Y%m", "%YM%m", "%Y-M%m", "%Y %b", "%b %Y", "%B %Y", "%b-%Y", "%b-%y", "%y-%b"),
     *("%m/%Y", "%m.%Y", "%Y:%m", "%Y.%m", "{t.year}m{t.month}", "{t.year}:{t.month}"),
-    "{t.year}.{t.month}",
+    *("{t.year}.{t.month}", "{t.month}/{yy:02}"),
 ) | {
     "1950 JAN": lambda days: days.strftime("%Y %b").str.upper(),
     "yyyymm": named(lambda t: 100 * t.year + t.month),

@@ -121,6 +121,14 @@ def test_a_full_century_in_no_order_is_refused():
         read(days[order].strftime("%b-%y"))
 
 
+def test_two_digit_years_sorted_as_text():
+    days = pd.date_range("1942", "2023", freq="YS")
+    labels, order = days[30:].strftime("%d-%b-%y").sort_values(return_indexer=True)
+    assert same(read(labels), days[30:][order])
+    with pytest.raises(TimeAxisError, match="century"):
+        read(days.strftime("%d-%b-%y").sort_values())
+
+
 def test_stacked_series_are_not_taken_for_centuries():
     labels = pd.date_range("1950", "2020", freq="MS").strftime("%b-%y")
     with pytest.raises(TimeAxisError, match="by="):
@@ -216,6 +224,7 @@ def test_unnamed_integers_are_row_numbers():
         pd.Index([f"Spring {year}" for year in range(1950, 2000)]),
         pd.Index([f"{year} I" for year in range(1950, 2000)]),
         SPRING.strftime("%b-%d"),
+        SPRING.strftime("%m/%d"),
         SPRING.strftime("%d%m%Y"),
         pd.date_range("2020", periods=200, freq="min").strftime("%H:%M"),
     ],
@@ -238,6 +247,6 @@ def test_ages_before_present(name):
     assert not said(series.set_axis(-series.index).rename_axis("time").index)
 
 
-@pytest.mark.parametrize("name", ["age", "position_bp", "market", "kappa", None, 3])
+@pytest.mark.parametrize("name", ["age", "position_bp", "market", "pKa", "ka_open", None, 3])
 def test_other_names_are_not_ages(name):
     assert not said(pd.Index(np.arange(100.0), name=name))

@@ -14,6 +14,7 @@ _YEARS_AHEAD = 5  # budgets and forecasts reach a little into the future
 _CLEAR_BREAK = 10
 # Years that come round again after a longer break are more likely a second series.
 _LONGEST_BREAK_IN_CENTURIES = 3
+FIRST_PANDAS_YEAR = 1969  # pandas and Python read two digits as 1969 to 2068
 _FORTNIGHT = 10  # working days; fewer may miss the weekends by chance
 _FRIDAY = 4
 
@@ -101,7 +102,13 @@ def complete(
     if _could_be_centuries(short, years) and stamps.isna().sum() == np.isnan(years).sum():
         along_rows = rows.judge_rows(stamps)
         if along_rows.ordered:
-            return stamps, along_rows
+            latest, as_latest = judged[0]
+            is_fuller = as_latest.regular and as_latest.steps < along_rows.steps
+            if not is_fuller or np.nanmax(years) // 100 > np.nanmin(years) // 100:
+                return stamps, along_rows
+            # 00 to 20 and then 70 to 99 may be one century with a gap, or two sorted as text.
+            is_usual = latest.min().year >= FIRST_PANDAS_YEAR
+            return (rows.spread(latest), as_latest) if is_usual else None
 
     is_clear = _breaks(short)[1].max() > _CLEAR_BREAK
     if is_clear and sum(verdict.regular for _, verdict in judged) < 2:

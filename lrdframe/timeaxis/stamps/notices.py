@@ -11,7 +11,6 @@ from lrdframe.timeaxis.stamps.rows import Rows
 
 _SAMPLE = 12  # labels, spread over the rows: enough to see what most of them look like
 _HEAD = 60  # rows: enough to pass several weekends
-_FIRST_PANDAS_YEAR = 1969  # pandas and Python read two digits as 1969 to 2068
 _MONTH = "|".join(dates.MONTH_NUMBERS)
 _LIKE_TIME = re.compile(
     rf"""
@@ -21,7 +20,7 @@ _LIKE_TIME = re.compile(
     | \d:\d\d
     | ^(1[6-9]|20)\d\d(0[1-9]|1[0-2])([0-3]\d|$)   # 20200131 and 202001
     | ^(0[1-9]|[12]\d|3[01]){{2}}(19|20)\d\d$   # 31012020
-    | ^\d\d?[-/]\d\d$   # 01/50 and 12-31
+    | ^\d\d?/\d\d?$ | ^0\d-\d\d$ | ^1[0-2]-[0-3]\d$   # 12/31 and 12-31
     | (?<![a-z])({_MONTH})(?![a-z])
     | \d[ -]?q[1-4]\b | \bq[1-4]\W+\d
     """,
@@ -99,7 +98,7 @@ def _open_century(labels: pd.Index, stamps: pd.Index) -> list[str]:
     first, last = distinct.min().year, distinct.max().year
     if centuries.were_trading_days(distinct) or _skips_leap_day_of_2000(distinct):
         doubt = " A century earlier they would have fewer gaps."
-    elif last < _FIRST_PANDAS_YEAR:
+    elif last < centuries.FIRST_PANDAS_YEAR:
         doubt = ""
     else:
         return []

@@ -128,6 +128,7 @@ SPELLINGS = (
     Spelling("<era><mm>"),
     Spelling("<m>[-/]<Y>"),
     Spelling("<m>[. ]<era>"),
+    Spelling("<m>/<y>"),
     Spelling("<Y>~<mon>"),
     Spelling("<mon>~<Y>"),
     Spelling("<mon>~<y>"),
@@ -153,6 +154,8 @@ SPELLINGS = (
     Spelling("<weekday><mon>~<d>[-/., ]+<y>"),
     Spelling("<Y>~<mon>~<d>"),
     Spelling("<y>~<mon>~<d>", Rank.UNUSUAL),
+    Spelling("<m>/<d>", Rank.YEARLESS, _in_a_leap_year),
+    Spelling("<d>/<m>", Rank.YEARLESS, _in_a_leap_year),
     Spelling("<mon>~<d>", Rank.YEARLESS, _in_a_leap_year),
     Spelling("<d>~<mon>", Rank.YEARLESS, _in_a_leap_year),
 )

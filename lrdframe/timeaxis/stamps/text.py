@@ -15,6 +15,7 @@ from lrdframe.timeaxis.stamps.spellings import SPELLINGS, Rank, Spelling, number
 
 _SAMPLE = 9  # labels, spread over all of them, that show which spellings are worth trying
 _MOST = 0.5  # if this share of the labels are dates, the others are faults
+_FEWEST_DECIMALS = 0.3  # of numerals; fewer are more likely lists or thousands, as in 1,000
 _MOST_NUMERALS = 0.9  # more, since serial numbers often resemble dates for a while
 
 _ISO_DAY = re.compile(r"\d{4}-\d\d-\d\d(?!\d)")
@@ -157,8 +158,11 @@ def _as_pandas_guesses(labels: list[str]) -> list[Reading]:
 
 def _read_numerals(labels: list[str], rows: Rows) -> pd.Index | None:
     """Decimals as numbers. Whole numbers are time only if they are years or coded dates."""
-    if not re.search("[.,]", "".join(labels)):
+    decimals = sum("." in label or "," in label for label in labels)
+    if not decimals:
         return _read_integers(labels, rows)
+    if decimals < _FEWEST_DECIMALS * len(labels):
+        return None
     values = np.array([float(label.replace(",", ".")) for label in labels])
     if len(np.unique(values)) < len(values):  # only text tells 1950.1 from 1950.10
         periods = _DOTTED_PERIOD.build(_DOTTED_PERIOD.fields(labels))
