@@ -18,6 +18,8 @@ from lrdframe.api.theory import asymptotic_se, methods, optimal_bandwidth
 from lrdframe.errors import (
     Caution,
     DataError,
+    DriftWarning,
+    ExtremeValueWarning,
     LrdWarning,
     RangeWarning,
     SeasonalWarning,
@@ -32,6 +34,8 @@ __all__ = [
     "Accessor",
     "Caution",
     "DataError",
+    "DriftWarning",
+    "ExtremeValueWarning",
     "Fit",
     "LrdWarning",
     "RangeWarning",

@@ -29,6 +29,31 @@ class RangeWarning(LrdWarning):
     """An estimate lies where the method, or the chosen kind of series, cannot be believed."""
 
 
+class ExtremeValueWarning(LrdWarning):
+    """A value looks like a placeholder for a missing one, or is a gross outlier.
+
+    Examples
+    --------
+    >>> import lrdframe
+    >>> y = lrdframe.simulate(500, 0.3, seed=0)
+    >>> y[100] = -999
+    >>> lrdframe.Caution(y.lrd.estimate("lw", errors="ignore")["caution"]).name
+    'extreme_value'
+    """
+
+
+class DriftWarning(LrdWarning):
+    """The series has a linear trend that the model leaves out, and that passes for memory.
+
+    Examples
+    --------
+    >>> import lrdframe
+    >>> y = (1 + lrdframe.simulate(500, 0.0, seed=0)).cumsum()
+    >>> lrdframe.Caution(y.lrd.estimate("elw", errors="ignore")["caution"]).name
+    'drift'
+    """
+
+
 class Caution(enum.IntFlag):
     """The bits of the field ``caution``: reasons to doubt an estimate. 0 is none.
 

@@ -24,6 +24,8 @@ _SHARED_OPTIONS = ("bounds", "level", *REGRESSION_OPTIONS)
 class Sweep(Detrending):
     """Several methods at many bandwidths, on one transform of each series."""
 
+    judges_memory = True
+
     def __init__(
         self,
         methods: Any,
@@ -81,9 +83,12 @@ class Sweep(Detrending):
             estimator.check_bandwidth(min(self.bandwidths), longest)
             estimator.check_bandwidth(max(self.bandwidths), longest)
 
-    def analyse(self, series: Residuals) -> Fields:
+    def band(self, series: Residuals, fields: Fields) -> np.ndarray:
         widest = max(self.estimators[0].size(bandwidth, series.n) for bandwidth in self.bandwidths)
-        period = series.seasonal_period(np.full(len(series), widest))
+        return np.full(len(series), widest)
+
+    def analyse(self, series: Residuals) -> Fields:
+        series.power(int(self.band(series, {})[0]))  # once, at the widest bandwidth
         points = [
             estimator.complete(estimator.at(series, bandwidth))
             for estimator in self.estimators
@@ -97,7 +102,6 @@ class Sweep(Detrending):
         # Each point has a status. The series as a whole fails only if no bandwidth fits it.
         none_fits = (fields["status"] == Status.too_short).all(axis=1)
         fields["_status"] = np.where(none_fits, Status.too_short, Status.ok)
-        fields["_seasonal_period"] = period
         return fields
 
 

@@ -25,7 +25,7 @@ from lrdframe.engine.schema import (
 )
 from lrdframe.engine.threads import default_threads, progress_bar, share
 from lrdframe.kernels.series import values as kernels
-from lrdframe.kernels.series.values import COUNT, FINITE, FIRST, LENGTH, VARIES
+from lrdframe.kernels.series.values import COUNT, FACTS, FINITE, FIRST, LENGTH, SUSPECT, VARIES
 
 _LONGEST_CHUNK_SECONDS = 0.1  # short enough for Ctrl-C and for sharing the work evenly
 _SHORTEST_CHUNK_SECONDS = 0.02  # below this, the numpy calls around a kernel begin to count
@@ -49,6 +49,7 @@ class _Run:
         self.first = np.zeros(panel.count, np.int64)
         self.length = np.zeros(panel.count, np.int64)
         self.waiting = np.zeros(panel.count, bool)
+        self.suspect = np.zeros(panel.count, bool)  # of holding an extreme value
 
     def both_passes(self, progress: bool | None) -> None:
         chunks = self._chunks(np.arange(self.panel.count), self.panel.longest)
@@ -97,7 +98,7 @@ class _Run:
 
     def _check(self, series: np.ndarray, y: np.ndarray, spans: np.ndarray) -> np.ndarray:
         """Record each series' counts, status and stretch. Returns which ones the job can take."""
-        facts = np.empty((FINITE + 1, len(series)), np.int64)
+        facts = np.empty((FACTS, len(series)), np.int64)
         kernels.scan(y, facts)
         gaps = facts[LENGTH] - facts[COUNT]
         status = self._status(series, facts, gaps)
@@ -108,6 +109,7 @@ class _Run:
         self.out[rows, N_MISSING] = gaps
         if self.calendars is not None:
             self.out[rows, EDGE] = self.calendars.lacking(series)
+        self.suspect[rows] = facts[SUSPECT]
         self.first[rows] = facts[FIRST]
         self.length[rows] = spans - facts[FIRST] if self.job.keeps_tail else facts[LENGTH]
         return np.asarray(status == 0)
@@ -171,6 +173,9 @@ class _Run:
 
     def _compute_block(self, series: np.ndarray, y: np.ndarray) -> None:
         block = self._block(series, y)
+        suspect = self.suspect[series]
+        # Filling the gaps would hide a value's true neighbours, and the job may overwrite it.
+        extremes = self.job.extreme_values(block, suspect) if np.count_nonzero(suspect) else {}
         if self.job.missing and (block.nobs < y.shape[1]).any():
             if self.job.missing == "drop":
                 _close_gaps(block)
@@ -178,7 +183,7 @@ class _Run:
                 _fill_gaps(block, linear=self.job.missing == "interpolate")
         with np.errstate(all="ignore"):
             fields = self.job.compute(block)
-        self._pack(series, fields, block.kept)
+        self._pack(series, fields | extremes, block.kept)
 
     def _pack(self, series: np.ndarray, fields: Fields, kept: np.ndarray | None) -> None:
         job = self.job

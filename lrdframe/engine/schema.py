@@ -56,7 +56,16 @@ _KINDS = {
 # What a job may add for the messages: the evidence of ``cautions.RULES``, and as "_edge" its own
 # code for the parameter that is behind a status ``at_bound``. Behind a status ``too_short``,
 # "_edge" is 1 + the place in ``CYCLES`` of a named season that the series' grid lacks.
-EVIDENCE = ("_edge", "_seasonal_period", "_out_of_range")
+EVIDENCE = (
+    "_edge",
+    "_seasonal_period",  # in steps
+    "_seasonal_name",  # 1 + its place in ``CYCLES``, or 0 for another period
+    "_seasonal_harmonics",  # the number that it needs, or 0 if the default will do
+    "_out_of_range",
+    "_extreme",
+    "_extreme_value",
+    "_drift",
+)
 # Every packed row starts with these.
 HEAD = ("status", "nobs", "n_missing", "_caution", *EVIDENCE)
 STATUS, NOBS, N_MISSING, CAUTION, EDGE = range(5)
@@ -107,6 +116,7 @@ class Job:
 
     # Its part in messages.
     range_warning = ""  # for the series with ``_out_of_range``
+    trend_for_drift = "ct"  # the option that takes a drift out
     infinity_advice = "there are infinite values; replace them with NaN to make them gaps"
     gap_remedy = (
         "use a method that takes gaps (auto, kalman, ss-ar, ss-ma, mss-ar, mde, mdeff), "
@@ -139,6 +149,14 @@ class Job:
     def compute(self, block: Block) -> Fields:
         """An array for each field, with a row a series."""
         raise NotImplementedError
+
+    def extreme_values(self, block: Block, suspect: np.ndarray) -> Fields:
+        """The evidence of extreme values in a block as given, of which some series are suspect."""
+        return {}
+
+    def range_advice(self, evidence: float | None) -> str:
+        """What follows "The series" for one with this "_out_of_range", or for any if None."""
+        return self.range_warning
 
     def edge_advice(self, edge: float) -> str:
         """The cause of a status ``at_bound`` and its remedy, from the series' "_edge"."""

@@ -9,6 +9,7 @@ import numpy as np
 
 from lrdframe import checks
 from lrdframe.engine.schema import FIRST_FAILURE, Block, Fields, Job, Status
+from lrdframe.estimators.cautions import drift, extremes, seasonal
 from lrdframe.estimators.design import Design, Residuals
 from lrdframe.estimators.edges import Edge, Search
 from lrdframe.options import DataOptions, MethodOptions, _data, _methods
@@ -54,6 +55,8 @@ class Method:
 class Detrending(Job):
     """A job on series from which trend, season and exog are removed. It gives ``analyse``."""
 
+    judges_memory = False  # so a cycle or a trend that is left in the series would mislead it
+
     def __init__(
         self,
         name: str,
@@ -84,14 +87,34 @@ class Detrending(Job):
     def compute(self, block: Block) -> Fields:
         series = self.design.remove(block)
         fields = self.analyse(series)
+        if self.judges_memory:
+            fields |= self._omitted_terms(series, block, fields)
         key = "_status" if "status" in self.curves else "status"
         fields[key] = np.where(series.flat, Status.constant, fields.get(key, 0))
         return fields
+
+    def extreme_values(self, block: Block, suspect: np.ndarray) -> Fields:
+        return extremes.check(block.y, block.exog, suspect)
+
+    def band(self, series: Residuals, fields: Fields) -> np.ndarray:
+        """For each series, the number of Fourier frequencies on which its result rests."""
+        if "bandwidth" in fields and "bandwidth" not in self.coefficients:
+            return np.asarray(fields["bandwidth"], np.int64)
+        return np.full(len(series), series.n // 2)
+
+    def _omitted_terms(self, series: Residuals, block: Block, fields: Fields) -> Fields:
+        """The evidence of a cycle or a trend. Inner fits and replicates never come here."""
+        found = seasonal.check(series, block, self.band(series, fields))
+        has_one_d = "d" in fields and "d" not in self.curves
+        if has_one_d and "trend" not in self.design.trend:
+            found |= drift.check(series, fields["d"])
+        return found
 
 
 class Estimator(Detrending):
     """A subclass checks its own options in ``configure`` and returns d and se from ``estimate``."""
 
+    judges_memory = True
     own_fields: tuple[str, ...] = ()
 
     def __init__(
@@ -159,15 +182,11 @@ class Estimator(Detrending):
         return Search(self.name, (self.low, self.high), self.limits).advice(Edge(int(edge)))
 
     def analyse(self, series: Residuals) -> Fields:
-        fields = self.complete(self.estimate(series))
-        if "_seasonal_period" not in fields:
-            every_frequency = np.full(len(series), series.n // 2)
-            fields["_seasonal_period"] = series.seasonal_period(every_frequency)
-        return fields
+        return self.complete(self.estimate(series))
 
 
 def too_short(series: Residuals) -> Fields:
     """The fields of a block that is too short for the method's settings."""
     nothing = np.full(len(series), np.nan)
     status = np.full(len(series), Status.too_short)
-    return {"d": nothing, "se": nothing, "status": status, "_seasonal_period": nothing}
+    return {"d": nothing, "se": nothing, "status": status}

@@ -35,3 +35,23 @@ def test_the_wrong_kind_is_pointed_out(method):
     levels = lrdframe.simulate(5000, 1.2, seed=0)
     with pytest.warns(lrdframe.RangeWarning, match="kind='levels' was meant"):
         levels.lrd.hurst(method)
+
+
+@pytest.mark.parametrize("n", [100, 1000])
+def test_the_rescaled_range_of_levels_is_never_silent(n):
+    walks = lrdframe.simulate(n, 1.0, columns=200, seed=1)
+    caution = walks.lrd.hurst("rs", errors="ignore")["caution"]
+    assert (caution & lrdframe.Caution.out_of_range.value).all()
+
+
+@pytest.mark.parametrize("method", ["kalman", "lw", "whittle", "dfa", "rs"])
+def test_a_mean_reverting_series_is_called_stationary(method):
+    spread = lrdframe.simulate(3000, 0.0, ar=[0.85], seed=2)
+    with pytest.warns(lrdframe.RangeWarning, match="stationary"):
+        spread.lrd.hurst(method, kind="levels")
+
+
+def test_rough_levels_are_not_called_stationary():
+    rough = lrdframe.simulate(1000, 0.75, columns=200, seed=3)
+    caution = rough.lrd.hurst("lw", kind="levels", errors="ignore")["caution"]
+    assert np.mean(caution > 0) < 0.03

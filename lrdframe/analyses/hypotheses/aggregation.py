@@ -42,6 +42,9 @@ class Aggregation(SpectralTest):
             )
         self.minimum = max(self.minimum, _FEWEST_SUMS * self.levels[-1])
 
+    def band(self, series: Residuals, fields: Fields) -> np.ndarray:
+        return np.full(len(series), self.frequencies(series.n // self.levels[0]))
+
     def analyse(self, series: Residuals) -> Fields:
         n = series.n - series.n % self.levels[-1]
         bandwidths = {level: self.frequencies(n // level) for level in self.levels}
@@ -54,12 +57,10 @@ class Aggregation(SpectralTest):
         statistic = np.zeros(len(series))
         for fine, coarse in itertools.pairwise(estimates):
             statistic += (coarse.d - fine.d) ** 2 / (coarse.variance - fine.variance)
-        widest = bandwidths[self.levels[0]]
         return {
             "statistic": statistic,
             "pvalue": scipy.special.chdtrc(len(estimates) - 1, statistic),
             "d": estimates[0].d,
-            "_seasonal_period": series.seasonal_period(np.full(len(series), widest)),
         }
 
 

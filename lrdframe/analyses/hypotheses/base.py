@@ -18,6 +18,7 @@ from lrdframe.options._declaration import common_defaults, own_defaults
 class Test(Detrending):
     """A subclass checks its options in ``configure``, and gives its fields from ``analyse``."""
 
+    judges_memory = True
     null = ""  # the null hypothesis, in words
     own_fields: tuple[str, ...] = ()  # those besides the statistic and the p-value
     gap_remedy = (

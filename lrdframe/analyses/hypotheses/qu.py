@@ -36,6 +36,12 @@ class Qu(SpectralTest):
         super().configure()
         self.trim = checks.number("trim", self.options["trim"], *_TRIMS)
 
+    def edge_advice(self, edge: float) -> str:
+        return (
+            "d is at the edge of the range of local Whittle, so the p-value does not hold; "
+            "test the differences of a series that wanders, or else the running sum"
+        )
+
     def analyse(self, series: Residuals) -> Fields:
         m = self.frequencies(series.n)
         if not self.whittle.allows(m, series.n):
@@ -50,7 +56,7 @@ class Qu(SpectralTest):
         partial_sums = np.cumsum(scores, axis=1)[:, fewest_terms - 1 :]
         statistic = abs(partial_sums).max(axis=1) / math.sqrt(v @ v)
 
-        fields = {name: fit[name] for name in ("d", "bandwidth", "status", "_seasonal_period")}
+        fields = {name: fit[name] for name in ("d", "bandwidth", "status")}
         return fields | {"statistic": statistic, "pvalue": qu_pvalue(statistic, self.trim)}
 
 

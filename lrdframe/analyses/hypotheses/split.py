@@ -54,7 +54,6 @@ class Split(SpectralTest):
             "d": d.mean(axis=1),
             "bandwidth": bandwidth,
             "status": np.where(varies.all(axis=1), Status.ok, Status.constant),
-            "_seasonal_period": series.seasonal_period(bandwidth),
         }
 
 

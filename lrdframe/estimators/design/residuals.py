@@ -109,17 +109,6 @@ class Residuals:
             periodogram.squares(self.dft, self.n, self._power)
         return self._power
 
-    def seasonal_period(self, m: np.ndarray) -> np.ndarray:
-        """The period of a peak among the first m harmonics, else 0."""
-        harmonic = np.empty(len(self))
-        # Gaps make neighbouring ordinates alike, and chance peaks commoner.
-        strictness = (self.n / self.nobs) ** 2
-        periodogram.peaks(self.power(m.max()), m, strictness, harmonic)
-        # What is left at a frequency that was removed is only the error in removing it.
-        for cycle in self.design.cycles:
-            harmonic[abs(harmonic - cycle * self.n) <= 1] = 0
-        return np.where(harmonic > 0, self.n / harmonic, 0.0)
-
     @_cached_property
     def dropped(self) -> np.ndarray:
         """The terms that are collinear on a series' own observed steps, as series x terms."""

@@ -67,6 +67,6 @@ class LocalThenArma(Conditional):
         fields = super().estimate(series)
         fields["status"] = np.where(first["status"] == Status.ok, fields["status"], first["status"])
         fields["_edge"] = np.maximum(fields["_edge"], first.get("_edge", 0))
-        for name in ("bandwidth", "_seasonal_period", "_out_of_range"):
+        for name in ("bandwidth", "_out_of_range"):
             fields[name] = first[name]
         return fields

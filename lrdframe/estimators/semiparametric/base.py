@@ -142,6 +142,5 @@ class Local(Estimator):
     def estimate(self, series: Residuals) -> Fields:
         fields = self.at(series, self.bandwidth)
         if "bandwidth" in fields:
-            fields["_seasonal_period"] = series.seasonal_period(fields["bandwidth"])
             fields["_out_of_range"] = self.saturates & (fields["d"] > _NEAR_UNIT_ROOT)
         return fields

@@ -20,7 +20,7 @@ def test_scan(n):
     block[:20] = np.where(np.isnan(block[:20]), np.nan, -2.0)
     block[:5, -1] = [-3.0, 0.0, np.inf, -np.inf, np.nan]
     block[30] = np.nan
-    facts = np.empty((5, len(block)), np.int64)
+    facts = np.empty((values.FACTS, len(block)), np.int64)
     values.scan(block, facts)
     for y, fact in zip(block, facts.T, strict=True):
         seen = np.flatnonzero(~np.isnan(y))

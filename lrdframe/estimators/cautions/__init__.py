@@ -1,0 +1,1 @@
+"""The checks that give the evidence for cautions: cycles, extreme values and drift."""
