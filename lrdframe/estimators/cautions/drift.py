@@ -18,7 +18,8 @@ from lrdframe.kernels.spectral import trend
 
 _LEVEL = 0.004  # of the averaged p-value
 _MOST_FREQUENCIES = 256  # which give d to within the spacing of the table
-_MEMORIES = np.linspace(-0.45, 1.45, 39)
+# At the last d a slope has no finite variance, so a series that is steeper still shows no drift.
+_MEMORIES = np.linspace(-0.45, 1.5, 40)
 # The ar1, ma1 and prior probability of each short-run part. Noise acts as a negative ma1.
 _SHORT_RUNS = np.array(
     [

@@ -38,7 +38,7 @@ def test_a_trend_in_the_differences_of_levels():
     assert WARMING.cumsum().lrd.hurst("lw", kind="levels", trend="ctt")["caution"] == 0
 
 
-@pytest.mark.parametrize("d", [0.0, 0.45, 1.0, 1.4])
+@pytest.mark.parametrize("d", [0.0, 0.45, 1.0, 1.4, 2.0])
 def test_memory_alone_is_no_drift(d):
     result = lrdframe.simulate(300, d, columns=400, seed=1).lrd.estimate("lw", errors="ignore")
     assert np.mean(result["caution"] & Caution.drift.value > 0) < 0.02
