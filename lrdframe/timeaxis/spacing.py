@@ -115,14 +115,19 @@ class Spacing:
         wall_step = self.groups.reduce(np.gcd, self.groups.moves(self.wall))
         self._adopt(Unit.WALL, wall_step > self.groups.reduce(np.gcd, self.advance), self.wall)
 
-    def _try_calendar(self, smallest_days: np.ndarray) -> None:
-        groups = self.groups
+    def _whole_days(self) -> tuple[np.ndarray, np.ndarray]:
+        """Each row's days since its group began, and the range of each group's time of day."""
         day = self.clock.per_day
-        elapsed = groups.since_first(self.wall)
+        elapsed = self.groups.since_first(self.wall)
         days = elapsed + day // 2
         days //= day
         elapsed -= days * day  # in place, since a panel has millions of rows
-        daily = groups.spread(elapsed) <= day * _HOURS_ASTRAY // 24
+        return days, self.groups.spread(elapsed)
+
+    def _try_calendar(self, smallest_days: np.ndarray) -> None:
+        day = self.clock.per_day
+        days, astray = self._whole_days()
+        daily = astray <= day * _HOURS_ASTRAY // 24
         self._adopt(Unit.DAY, daily, days)
         if self.clock.has_weeks:
             self._try_weekdays(daily & (smallest_days < _ONE_STEP), days)

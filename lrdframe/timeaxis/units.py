@@ -58,7 +58,9 @@ def is_weekday(days: np.ndarray) -> np.ndarray:
 def weekday_number(days: np.ndarray) -> np.ndarray:
     """The count of days from Monday to Friday. A weekend counts as its Friday."""
     weeks, day = _week_and_day(days)
-    return np.asarray(5 * weeks + np.minimum(day, 4))
+    weeks *= 5
+    weeks += np.minimum(day, 4, out=day)
+    return weeks
 
 
 def day_of_weekday(numbers: np.ndarray) -> np.ndarray:
