@@ -18,9 +18,9 @@ from lrdframe.kernels.spectral import periodogram
 _LEVEL = 0.002
 # One year of data cannot tell a season from memory. This lets two years lack a few days.
 _FEWEST_REPEATS = 1.9
-# Power r times the spectrum moves d by about 2 r / sqrt(m) standard errors, with m frequencies.
-# Under this multiple of sqrt(m) a cycle is harmless, however certain.
-_HARMFUL_POWER = 0.25
+# The leverage of a frequency on d vanishes inside the band, but a cycle there still upsets the
+# scale and the ARMA terms, so it counts as this much at least.
+_LEAST_LEVERAGE = 0.5
 # A model's frequency this near the calendar's leaves under a thousandth of the cycle's power.
 _SAME_FREQUENCY = 0.01
 _FURTHER_HARMONICS = 3  # tested beyond those that the model has
@@ -89,16 +89,26 @@ def _calendar_cycles(
     tests = _calendar_tests(series.n, periods, tuple(series.design.cycles))
     transform = series.dft[rows]
     found = np.zeros((len(transform), len(_EVIDENCE)))
-    strongest = _HARMFUL_POWER * np.sqrt(band)
+    strongest = np.zeros(len(transform))
     for cycle, stretch in tests:
         in_band = stretch.tested[0] < band + 1
         if not in_band.any():
             continue
         pvalue, power = stretch.test(transform)
-        stronger = in_band & (pvalue < _LEVEL / len(tests)) & (power > strongest)
+        certain = in_band & (pvalue < _LEVEL / len(tests))
+        if not certain.any():
+            continue
+        harmful = power > _harmful_power(stretch.tested[0], band)
+        stronger = certain & harmful & (power > strongest)
         found[stronger] = cycle
         strongest[stronger] = power[stronger]
     return found
+
+
+def _harmful_power(frequency: float, band: np.ndarray) -> np.ndarray:
+    """The multiple of the spectrum at which a cycle moves Whittle's d by one standard error."""
+    leverage = np.maximum(abs(1 + np.log(frequency / band)), _LEAST_LEVERAGE)
+    return np.asarray(np.sqrt(band) / leverage)
 
 
 @functools.lru_cache(maxsize=1024)
