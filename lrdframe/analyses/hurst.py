@@ -75,7 +75,7 @@ class Hurst(Job):
     def _estimator_of_differences(
         self, options: Mapping[str, Any], exog: tuple[str, ...]
     ) -> Estimator:
-        if options.get("bounds") is not None or options.get("fixed"):
+        if options.get("bounds") is not None or getattr(self.inner, "fixed", None):
             raise ValueError(
                 f"With kind='levels', {self.name} runs on the differences, so it takes neither "
                 "bounds nor fixed. Difference the series and use kind='increments'."
@@ -93,7 +93,10 @@ class Hurst(Job):
         self.inner.check(longest - self.differences, exog)
 
     def edge_advice(self, edge: float) -> str:
-        return self.inner.edge_advice(edge)
+        advice = self.inner.edge_advice(edge)
+        if self.differences:  # then this call takes no bounds
+            return f"as for y.diff() with kind='increments', {advice}"
+        return advice
 
     def extreme_values(self, block: Block, suspect: np.ndarray) -> Fields:
         return self.inner.extreme_values(block, suspect)

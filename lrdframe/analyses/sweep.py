@@ -83,6 +83,10 @@ class Sweep(Detrending):
             estimator.check_bandwidth(min(self.bandwidths), longest)
             estimator.check_bandwidth(max(self.bandwidths), longest)
 
+    def edge_advice(self, edge: float) -> str:
+        last = self.estimators[-1]
+        return f"no bandwidth is free of it; for {last.name} at the last, {last.edge_advice(edge)}"
+
     def band(self, series: Residuals, fields: Fields) -> np.ndarray:
         widest = max(self.estimators[0].size(bandwidth, series.n) for bandwidth in self.bandwidths)
         return np.full(len(series), widest)
@@ -102,6 +106,9 @@ class Sweep(Detrending):
         # Each point has a status. The series as a whole fails only if no bandwidth fits it.
         none_fits = (fields["status"] == Status.too_short).all(axis=1)
         fields["_status"] = np.where(none_fits, Status.too_short, Status.ok)
+        # Likewise it is at a bound only if every point is, and then the last point's edge is told.
+        fields["_status"][(fields["status"] == Status.at_bound).all(axis=1)] = Status.at_bound
+        fields["_edge"] = points[-1].get("_edge", blank)
         return fields
 
 

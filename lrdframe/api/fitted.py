@@ -9,6 +9,7 @@ import pandas as pd
 from lrdframe import checks
 from lrdframe.analyses import predictions
 from lrdframe.analyses.bands import BAND, MAX_HORIZON
+from lrdframe.api.levels import warn_if_alpha
 from lrdframe.containers.base import Container
 from lrdframe.engine.schema import Fields, Job
 from lrdframe.errors import DataError, RangeWarning, warn
@@ -39,6 +40,8 @@ class Fitted:
 
     def critical_value(self, level: float | None) -> float:
         """For the given level, or else for that of the fit."""
+        if not self.container.is_partition:
+            warn_if_alpha(level)
         return self.model.z if level is None else checks.critical_value(level)
 
     def observed(self) -> Fields:

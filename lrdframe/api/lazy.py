@@ -13,6 +13,7 @@ import dask
 import pandas as pd
 
 from lrdframe.api.accessor import Accessor
+from lrdframe.api.levels import warn_if_alpha
 from lrdframe.containers import partitions
 from lrdframe.containers.request import Request, as_names
 
@@ -64,6 +65,8 @@ class LazyFit:
         self._empty_data = empty_data
 
     def _table(self, name: str, *args: Any, **options: Any) -> Any:
+        by_position = args[0] if name == "conf_int" and args else None
+        warn_if_alpha(options.get("level", by_position))
         meta = _from_fit(self._empty_fit, name, args, options)
         if name == "resid":
             meta = partitions.with_text_again(meta, self._empty_data)
@@ -112,6 +115,7 @@ class DaskAccessor(Accessor):
     def _apply(self, verb: Verb[Any], options: Mapping[str, Any]) -> Any:
         from lrdframe.api import verbs
 
+        warn_if_alpha(options.get("level"))
         options = {"n_jobs": 1, **options, "progress": False}
         layout = ("time", "dim", "by", "exog", "window")
         request = Request(**{name: options.get(name) for name in layout})

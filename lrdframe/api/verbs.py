@@ -20,6 +20,7 @@ from lrdframe.analyses.sieve import Sieve
 from lrdframe.analyses.sweep import Sweep as SweepJob
 from lrdframe.api.fit import Fit
 from lrdframe.api.fitted import Fitted
+from lrdframe.api.levels import warn_if_alpha
 from lrdframe.containers.arrays import Arrays
 from lrdframe.containers.base import Container
 from lrdframe.containers.frames import Frames
@@ -66,6 +67,8 @@ class Verb(ABC, Generic[OwnJob]):
         self, obj: Any, options: Options, is_partition: bool = False
     ) -> tuple[Container, OwnJob]:
         """The opened container, and the job to run on it."""
+        if not is_partition:
+            warn_if_alpha(options.get("level"))
         for_container = (*_DATA_OPTIONS, *self.container_options)
         request = Request(**{name: v for name, v in options.items() if name in for_container})
         rest = {name: v for name, v in options.items() if name not in for_container}

@@ -21,9 +21,10 @@ def _require_like(obj: Any, history: Any, kind: type) -> None:
 def join_arrays(history: Any, obj: Any, dim: Hashable) -> Any:
     """The past, then the data, along the time dimension."""
     _require_like(obj, history, type(obj))
-    return xr.concat(
-        [history, obj], dim, data_vars="minimal", coords="minimal", compat="override", join="exact"
-    )
+    # A DataArray has no variables to choose among, and refuses the option.
+    variables: dict[str, Any] = {"data_vars": "minimal"} if isinstance(obj, xr.Dataset) else {}
+    parts = [history, obj]
+    return xr.concat(parts, dim, coords="minimal", compat="override", join="exact", **variables)
 
 
 def join_frames(history: Any, obj: pd.Series | pd.DataFrame) -> pd.Series | pd.DataFrame:

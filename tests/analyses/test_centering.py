@@ -83,7 +83,7 @@ def test_without_a_history_the_centre_is_added_by_hand():
     np.testing.assert_allclose(differences.lrd.fracint(0.4) + PRICES[0], PRICES)
 
 
-@pytest.mark.parametrize("y", [PRICES, PANEL])
+@pytest.mark.parametrize("y", [PRICES, PANEL, xr.DataArray(PRICES, dims="time")])
 def test_the_mean_of_a_whole_series_is_not_taken_from_a_part(y):
     differences = y.lrd.fracdiff(0.4, center="mean")
     with pytest.raises(ValueError, match="center='first' in both"):

@@ -105,3 +105,21 @@ def test_a_panel_reports_each_edge(verb, method):
     low, high = told(panel, method, verb, bounds=(0.2, 0.4)).splitlines()
     assert "(low)" in low and "lower bound of 0.2" in low
     assert "(high)" in high and "upper bound of 0.4" in high
+
+
+def test_a_sweep_that_never_leaves_the_bound_says_so():
+    y = simulate(400, 0.7, seed=0)
+    assert "pass bounds=(0, 4)" in told(y, "lw", "sweep", bounds=(0, 0.1))
+    assert not told(y, "lw", "sweep", bounds=(0, 4))
+
+
+def test_a_test_offers_no_bounds():
+    y = simulate(200, -0.9, seed=0)
+    message = told(y, "shifts", "test", reps=19)
+    assert "lower bound" in message and "bounds=" not in message
+    assert "use the differences" in told(simulate(200, 1.9, seed=0), "shifts", "test", reps=19)
+
+
+def test_hurst_of_levels_offers_bounds_for_the_differences():
+    y = simulate(400, -0.2, seed=0)
+    assert "y.diff() with kind='increments'" in told(y, "whittle", "hurst", kind="levels")

@@ -12,6 +12,7 @@ from lrdframe.analyses.hypotheses.base import Test
 from lrdframe.engine.schema import Fields, Status, evidence
 from lrdframe.estimators import registry
 from lrdframe.estimators.design import Residuals
+from lrdframe.estimators.edges import Edge, Search
 from lrdframe.estimators.parametric.base import Parametric
 from lrdframe.estimators.parametric.space import coefficient_names
 
@@ -49,7 +50,9 @@ class LikelihoodRatio(Test):
         return self.unrestricted.seconds(n) + self.restricted.seconds(n)
 
     def edge_advice(self, edge: float) -> str:
-        return self.unrestricted.edge_advice(edge)
+        bounds = (self.unrestricted.low, self.unrestricted.high)
+        # A test takes no bounds, so its own are also the limits.
+        return Search(self.name, bounds, limits=bounds).advice(Edge(int(edge)))
 
     def compare(self, series: Residuals) -> tuple[Fields, Fields]:
         """The test's fields but for the p-value, and the fit under the null."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from lrdframe import checks
 from lrdframe.api import verbs
+from lrdframe.api.levels import warn_if_alpha
 from lrdframe.api.plots import common, estimates
 from lrdframe.estimators.base import Estimator
 from lrdframe.options import EstimateOptions, MethodName, RegressionOptions, SweepOptions
@@ -187,6 +188,7 @@ class DataPlots:
             ax.vlines(lags, 0, rho, linewidth=1)
             nobs = np.asarray(job.read(rows, "nobs")).item()
             span = nobs + np.asarray(job.read(rows, "n_missing")).item()
+            warn_if_alpha(level)
             z = checks.critical_value(level)
             common.white_noise_band(ax, z, span, nobs, alpha=0.25, label="white noise")
         else:
