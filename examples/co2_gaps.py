@@ -6,7 +6,7 @@ from matplotlib import pyplot
 import lrdframe
 
 co2 = lrdframe.datasets.load("co2_weekly")
-fit = co2.lrd.fit("kalman", noise=True, trend="ctt", season=365.25 / 7)
+fit = co2.lrd.fit("kalman", noise=True, trend="ctt", season="year")
 print(fit.summary(), end="\n\n")
 print(fit.smooth()[co2.isna()].loc["1964"].round(2))
 

@@ -14,7 +14,7 @@ print("Single series. The CO2 record has gaps, and the exact likelihood takes th
 series = {
     "Nile flow": load("nile_flow").lrd.estimate("kalman"),
     "US core inflation": load("us_core_inflation").lrd.estimate("kalman"),
-    "Mauna Loa CO2": load("co2_weekly").lrd.estimate("kalman", trend="ctt", season=365.25 / 7),
+    "Mauna Loa CO2": load("co2_weekly").lrd.estimate("kalman", trend="ctt", season="year"),
 }
 print(pd.DataFrame(series.values(), series.keys())[SHOWN].round(3))
 

@@ -16,6 +16,7 @@ from lrdframe.containers import columns
 from lrdframe.containers.request import as_names, is_name
 from lrdframe.containers.rows import Rows, match
 from lrdframe.containers.values import as_rows, masked
+from lrdframe.engine.advice import remedy_for
 from lrdframe.errors import DataError
 from lrdframe.timeaxis.grid import Grid
 
@@ -147,7 +148,10 @@ def on_grid(table: pd.DataFrame, grid: Grid) -> tuple[tuple[str, ...], np.ndarra
     values, non_numbers = as_rows(table)
     if non_numbers:
         column, value = next(iter(non_numbers.items()))
-        raise DataError(f"The exog column {names[column]!r} holds {value}, which is not a number.")
+        raise DataError(
+            f"The exog column {names[column]!r} holds {value}, which is not a number: "
+            f"{remedy_for(value)}."
+        )
     return names, grid.lay(np.where(np.isfinite(values), values, np.nan))
 
 

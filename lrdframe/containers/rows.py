@@ -50,6 +50,7 @@ class Rows:
         if not (self._by_rows or self.notices):
             read = None if self.grid.spacing is None else self.grid.labels
             self.notices += stamps.notices(self.labels, read)
+        self.notices += self.grid.notices
 
     def _find_time(self, table: Any, has_value: Callable[..., np.ndarray], lenient: bool) -> None:
         index = time_rule.of_index(table.index, self.key_names)

@@ -21,8 +21,9 @@ class Reading(TypedDict, total=False):
         Any,
         Option(
             "str or float",
-            "The grid, where it cannot be inferred: a pandas frequency such as 'MS', or the step "
-            "of numeric stamps. Each stamp goes to the nearest step, and an absent row is a gap. "
+            "The grid, where it cannot be inferred: a pandas frequency such as 'MS'; steps that "
+            "restart, such as '16D/year', '10D/month' or 'noleap'; or the step of numeric stamps. "
+            "Each stamp goes to the nearest step, and an absent row is a gap. "
             "'rows' takes the rows as they come.",
         ),
     ]

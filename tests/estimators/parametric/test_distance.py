@@ -46,11 +46,11 @@ def test_spline_fills_short_gaps_and_cannot_swing_across_long_ones():
     seen = ~np.isnan(y)
     filled = y[None].copy()
     natural = scipy.interpolate.CubicSpline(np.flatnonzero(seen), y[seen], bc_type="natural")
-    spline = natural(np.arange(400))
+    unbounded = natural(np.arange(400))
     spline.spline_fill(filled)
-    assert abs(spline[200:300]).max() > 50
+    assert abs(unbounded[200:300]).max() > 50
     assert abs(filled[0, 200:300]).max() == pytest.approx(3)
-    np.testing.assert_allclose(filled[0, :190], spline[:190], atol=1e-10)
+    np.testing.assert_allclose(filled[0, :190], unbounded[:190], atol=1e-10)
 
     panel = lrdframe.simulate(1000, 0.3, columns=200, seed=12)
     panel.iloc[400:600] = np.nan
