@@ -56,11 +56,12 @@ class Rows:
         index = time_rule.of_index(table.index, self.key_names)
         must_use_dates = time_rule.only_counts(index) and not lenient
         if must_use_dates or not self._by_rows:
+            rivals = time_rule.rivals(table, index, self.key_names)
             try:
-                if dates := _only_one(time_rule.rivals(table, index, self.key_names)):
+                if dates := _only_one(rivals):
                     return self._place(table, dates, has_value)
             except TimeAxisError as error:
-                if must_use_dates:
+                if must_use_dates and not stamps.may_be_caption(rivals[0].labels):
                     raise
                 self.notices.append(f"The dates beside the index are not used as time. {error}")
         return self._place(table, index, has_value)
@@ -153,7 +154,13 @@ class Rows:
         own = self.grid.labels
         was_spelled_out = self.labels.dtype != own.dtype
         if was_spelled_out and labels.dtype.kind == self.labels.dtype.kind:
-            in_time_order = self.labels.take(own.argsort()).unique()
+            first_rows = np.flatnonzero(~own.duplicated())
+            in_time_order = self.labels.take(first_rows[own[first_rows].argsort()])
+            if in_time_order.has_duplicates:
+                raise TimeAxisError(
+                    f"Labels such as {labels[0]!r} recur in the data a century apart, so exog "
+                    "cannot be matched to them. Write the years in full, or pass exog as an array."
+                )
             distinct = in_time_order.append(labels).unique()
             read = stamps.read(distinct, named=True)
             return None if read is None else read.take(distinct.get_indexer(labels))

@@ -72,9 +72,10 @@ def rivals(table: pd.DataFrame, index: Time, keys: list[Any]) -> list[Time]:
         return []
     if not only_counts(index) and stamps.holds_dates(pd.Series(labels)):
         return []
-    return [
+    found = [
         Time(pd.Index(column).set_names([column.name]), True, (column.name,)) for column in dated
     ]
+    return [time for time in found if not stamps.may_be_caption(time.labels)] or found
 
 
 def may_hold_dates(table: pd.DataFrame) -> np.ndarray:

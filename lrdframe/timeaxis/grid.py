@@ -210,7 +210,7 @@ def _read_stamps(
 ) -> pd.Index | None:
     if not len(labels) or (isinstance(freq, str) and freq == "rows"):
         return None
-    stamps = stamp_reader.read(labels, named, groups)
+    stamps = stamp_reader.read(labels, named, groups, freq)
     if stamps is None and freq is not None:
         raise TimeAxisError(
             f"freq={freq!r} needs time stamps, and these labels only give the order of the rows. "

@@ -166,3 +166,13 @@ def test_a_dask_series_as_exog_gets_a_remedy():
     lazy = dd.from_pandas(DATA.assign(x=X), 2)
     with pytest.raises(lrdframe.DataError, match="pass its name"):
         lazy[["a"]].lrd.estimate("kalman", exog=lazy["x"])
+
+
+def test_two_digit_years_that_recur_cannot_place_exog():
+    labels = pd.date_range("1890", periods=1300, freq="MS").strftime("%b-%y")
+    y = lrdframe.simulate(1300, 0.3, seed=0).set_axis(labels)
+    x = lrdframe.simulate(1300, 0.0, seed=1).set_axis(labels).rename("x")
+    with pytest.raises(lrdframe.TimeAxisError, match="a century apart"):
+        y.lrd.estimate("lw", exog=x.iloc[::-1])
+    by_position = y.lrd.estimate("lw", exog=x.to_numpy())
+    assert y.lrd.estimate("lw", exog=x)["d"] == by_position["d"]

@@ -91,6 +91,33 @@ def test_dates_that_make_no_grid_yield_to_such_an_index_with_a_warning():
     np.testing.assert_allclose(kalman(array, freq="rows")["d"], kalman(WHOLE)["d"])
 
 
+@pytest.mark.parametrize("captions", [DATES.strftime("%Y %b"), DATES.strftime("FY%Y")])
+def test_dates_win_over_captions(captions):
+    frame = ROWS.assign(caption=captions, date=DATES)
+    assert_expected(kalman(frame, errors="ignore").drop("caption"))
+
+
+def test_captions_that_repeat_give_way_to_the_rows_with_a_warning():
+    frame = WHOLE.reset_index(drop=True)
+    seasons = [f"{year}-{(year + 1) % 100}" for year in MONTHS.year + 25]
+    with pytest.warns(lrdframe.LrdWarning) as caught:
+        result = kalman(frame.assign(season=seasons))
+    assert any("not used as time" in str(warning.message) for warning in caught)
+    np.testing.assert_array_equal(result["d"].drop("season"), kalman(frame)["d"])
+
+
+def test_plain_dates_that_repeat_are_refused():
+    with pytest.raises(lrdframe.TimeAxisError, match="by="):
+        kalman(
+            pd.concat([ROWS, ROWS], ignore_index=True).assign(month=[*DATES.strftime("%Y-%m")] * 2)
+        )
+
+
+def test_monthly_serials_with_a_step_of_their_own_stay_numbers():
+    serials = pd.Index((DATES - pd.Timestamp("1899-12-30")).days, name="date")
+    assert_expected(kalman(ROWS.set_axis(serials), freq=365.25 / 12))
+
+
 def test_an_index_of_time_wins_over_a_column_of_dates():
     frame = ROWS.set_axis(DATES).assign(revised=DATES[::-1])
     result = kalman(frame, errors="ignore")

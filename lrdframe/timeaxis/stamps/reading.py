@@ -17,6 +17,17 @@ _SAMPLE = 50  # values, spread over a column, that show whether it holds dates
 # Text that is more likely a value than a time. Dates like 31.01.2020 have two dots.
 _NUMERAL = re.compile(r"(?!\d+\. ?\d\d?\. ?\d\d?(\d\d)?$)[-+]?[\d.,\s]*")
 
+# Spellings that serve as stamps and little else. Others, such as 2013-14 or FY2010, are as often
+# a caption that says which season or year a row belongs to.
+_STAMP_ONLY = re.compile(
+    r"""
+    \w+\W+\w+\W+\w.*                                 # three parts, so a day
+    | \d{4}[-/: ]?(Q[1-4]|M?(0?[1-9]|1[0-2]))       # 1950Q1, 1950-01
+    | [a-z]+[ -]\d{2,4} | \d\d?[/.]\d{4}            # Jan 1950, 01/1950
+    """,
+    re.IGNORECASE | re.VERBOSE,
+)
+
 
 def is_cftime(value: object) -> bool:
     return type(value).__module__.startswith("cftime")
@@ -83,6 +94,15 @@ def holds_dates(column: pd.Series) -> bool:
         return True
     words = [x for x in sample if isinstance(x, str) and not _NUMERAL.fullmatch(x.strip())]
     return 2 * len(words) > len(sample) and text.are_mostly_dates(pd.Index(words, dtype=object))
+
+
+def may_be_caption(dates: pd.Index) -> bool:
+    """Whether a column of dates is text that might only describe the rows."""
+    if dates.dtype.kind not in "OU":
+        return False
+    words = [x for x in _spread_sample(dates.to_series()) if isinstance(x, str)]
+    stamp_like = sum(_STAMP_ONLY.fullmatch(word.strip()) is not None for word in words)
+    return 2 * stamp_like < len(words)
 
 
 def _spread_sample(column: pd.Series) -> list[Any]:

@@ -9,6 +9,7 @@ import scipy.special
 import scipy.stats
 
 import lrdframe
+from lrdframe.kernels.timedomain.spline import spline_fill
 from tests import dense, real_data
 
 AR, MA = (0.5, -0.3), (0.4,)
@@ -47,7 +48,7 @@ def test_spline_fills_short_gaps_and_cannot_swing_across_long_ones():
     filled = y[None].copy()
     natural = scipy.interpolate.CubicSpline(np.flatnonzero(seen), y[seen], bc_type="natural")
     unbounded = natural(np.arange(400))
-    spline.spline_fill(filled)
+    spline_fill(filled)
     assert abs(unbounded[200:300]).max() > 50
     assert abs(filled[0, 200:300]).max() == pytest.approx(3)
     np.testing.assert_allclose(filled[0, :190], unbounded[:190], atol=1e-10)
