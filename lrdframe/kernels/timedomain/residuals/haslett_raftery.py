@@ -8,13 +8,13 @@ ARMA part to their errors.
 import math
 from typing import NamedTuple
 
-from lrdframe.kernels.arfima import MEMORY, Plan, expand, gaussian, search
+from lrdframe.kernels.arfima import ARMA, MEMORY, Plan, expand, gaussian, search
 from lrdframe.kernels.arfima.moments import fractional_variance
 from lrdframe.kernels.jit import Floats, kernel, leaf
 from lrdframe.kernels.optimise import objective
 from lrdframe.kernels.simd import lanes
 from lrdframe.kernels.simd.lanes import LaneArray, Lanes
-from lrdframe.kernels.timedomain.residuals.arma import whiten
+from lrdframe.kernels.timedomain.residuals.arma import whiten_moving_average
 
 
 class Approximate(NamedTuple):
@@ -108,6 +108,20 @@ def _remove_mean(errors: Errors) -> None:
         e[t] -= mean * ones[t]
 
 
+@leaf
+def _arma_squares(e: LaneArray, theta: LaneArray, p: int, q: int, first: int) -> Lanes:
+    """The sum of squared ARMA residuals from step ``first`` on; those before it are taken as zero.
+
+    It overwrites ``e``.
+    """
+    for t in range(len(e) - 1, first - 1, -1):
+        for i in range(p):
+            e[t] -= theta[ARMA + i] * e[t - 1 - i]
+    for t in range(first):
+        e[t] = lanes.splat(0.0)
+    return whiten_moving_average(e, theta, p, q)
+
+
 @objective(Approximate)
 def _objective(problem: Approximate, x: LaneArray) -> tuple[Lanes, Lanes]:
     plan = problem.plan
@@ -126,11 +140,9 @@ def _objective(problem: Approximate, x: LaneArray) -> tuple[Lanes, Lanes]:
     if problem.constant:
         _remove_mean(errors)
 
-    # The first p errors lack their lags. The rest stand in for them, which keeps orders comparable.
-    squares = whiten(e, theta, plan.p, plan.q)
-    for t in range(plan.p):
-        squares -= e[t] * e[t]
-    squares *= n / (n - plan.p)
+    # The first errors lack their lags. The rest stand in for them, which keeps orders comparable.
+    skipped = plan.p if plan.p > plan.q else plan.q
+    squares = _arma_squares(e, theta, plan.p, plan.q, skipped) * (n / (n - skipped))
     return gaussian(plan.scale_rule, theta, float(n), log_det, squares)
 
 
