@@ -15,6 +15,7 @@ _FITTING_NOISE = ("lwn", "nlpe", "alpe")
 _WITH_BANDWIDTH = ("gph", "lw", "elw", "felw", "lpw", "extlw", "extlpw", *_FITTING_NOISE)
 # Noise can be told from the signal only for a positive d, and its formulas divide by d.
 _D_UNDER_NOISE = (0.001, 1)
+_ROUGHEST = 0.1  # the bandwidth grows like n^(2 alpha / (2 alpha + 1)), so hardly at all below this
 # Sample autocorrelations are asymptotically normal only for d below 1/4.
 _D_FOR_DISTANCE = (-1, 0.249)
 
@@ -72,6 +73,8 @@ def optimal_bandwidth(
     ma: Sequence[float] = (),
     noise_ratio: float = 0.0,
     degree: int | None = None,
+    smoothness: float = 2.0,
+    curvature: float | None = None,
 ) -> float:
     """The bandwidth that minimises the asymptotic mean squared error of d, for a known model.
 
@@ -97,6 +100,11 @@ def optimal_bandwidth(
         formula is known for a polynomial method under noise.
     degree : int, optional
         The degree of the polynomial, for ``"lpw"`` and ``"extlpw"``. By default it is 1.
+    smoothness : float, default 2.0
+        alpha, from 0.1 to 2, in the signal's spectrum C lambda^-2d (1 + G lambda^alpha). It is 2
+        for every ARFIMA model, and 1 for memory at a seasonal frequency.
+    curvature : float, optional
+        G, in place of the one that d, ``ar`` and ``ma`` imply. Any other smoothness needs it.
 
     Returns
     -------
@@ -140,23 +148,36 @@ def optimal_bandwidth(
     else:
         d = checks.number("d", d)
 
-    # The bias comes from the first power of the frequency that the method does not fit.
-    curvature = asymptotics.curvature(d, phi, theta, power=2 * estimator.degree + 2)
-    if beta > 0 and estimator.degree > 0:
+    alpha = checks.number("smoothness", smoothness, _ROUGHEST, 2)
+    if estimator.degree > 0 and (beta > 0 or alpha < 2):
         raise ValueError(
-            f"No optimal bandwidth is known for {name} under noise. Use 'lwn' or 'lw'."
+            f"No optimal bandwidth is known for {name} under noise, or for smoothness below 2. "
+            "Use 'lwn' or 'lw'."
         )
+    if curvature is None:
+        if alpha < 2:
+            raise ValueError("ARFIMA models have smoothness=2. Any other needs curvature= too.")
+        # The bias comes from the first power of the frequency that the method does not fit.
+        curvature = asymptotics.curvature(d, phi, theta, power=2 * estimator.degree + 2)
+    elif len(phi) or len(theta):
+        raise ValueError("curvature takes the place of ar and ma. Pass one or the other.")
 
     # Without bias the best bandwidth is infinite. numpy's floats give that, where Python's raise.
+    g = np.float64(checks.number("curvature", curvature))
+    variance = estimator.relative_variance
     with np.errstate(divide="ignore"):
-        if name == "nlpe" and beta > 0:
+        # Of the signal's own term and the one that the noise leaves, the lower power rules. At
+        # smoothness 2, Arteche keeps nlpe's formula for every d.
+        if name == "nlpe" and beta > 0 and (alpha == 2 or 4 * d < alpha):
             m = rules.linearised_noise(n, d, np.float64(beta))
         elif name in _FITTING_NOISE:
-            m = rules.fitting_noise(n, d, np.float64(curvature), estimator.relative_variance)
-        elif beta > 0:
-            m = rules.ignoring_noise(n, d, np.float64(beta), estimator.relative_variance)
+            m = rules.fitting_noise(n, d, g, variance, alpha)
+        elif beta > 0 and 2 * d <= alpha:
+            m = rules.ignoring_noise(n, d, np.float64(beta), variance)
+        elif alpha < 2:
+            m = rules.rough(n, g, alpha, variance)
         else:
-            m = rules.smooth(n, curvature, estimator.degree, estimator.relative_variance)
+            m = rules.smooth(n, g, estimator.degree, variance)
     return float(min(m, n // 2 - 1))
 
 

@@ -40,6 +40,16 @@ def inflation(degree: int) -> float:
     return float(4 * np.linalg.inv(_information(degree))[0, 0])
 
 
+def coefficient_inflation(degree: int, k: int) -> float:
+    """m times the asymptotic variance of a polynomial's coefficient of (lambda / lambda_m)^2k."""
+    return float(np.linalg.inv(_information(degree))[k, k])
+
+
+def noise_ratio_inflation(d: Any) -> Any:
+    """m lambda_m^4d times the asymptotic variance of the noise ratio, by Arteche's Theorem 3."""
+    return (4 * d + 1) * (2 * d + 1) ** 4 / (16 * d**4)
+
+
 def noise_inflation(d: Any) -> Any:
     """Arteche's C_d, the factor on the variance from estimating the noise ratio."""
     return (1 + 2 * d) ** 2 / (4 * d * d)
@@ -76,10 +86,21 @@ def linearised_noise(n: int, d: Any, beta: Any) -> Any:
     return _balance(n, np.pi**2 / 24 * noise_inflation(d), bias, 4 * d)
 
 
-def fitting_noise(n: int, d: Any, curvature: Any, relative_variance: float) -> Any:
-    """For lwn and alpe, which are biased only by the curvature of the signal's spectrum."""
-    bias = (2 * d + 1) * (1 - d) * curvature / (9 * d * (2 * d + 3))
-    return _balance(n, relative_variance * noise_inflation(d) / 4, bias, 2)
+def rough(n: int, curvature: Any, smoothness: float, relative_variance: float) -> Any:
+    """``smooth`` at degree 0, for a spectrum C lambda^-2d (1 + curvature lambda^smoothness)."""
+    bias = curvature * smoothness / (2 * (1 + smoothness) ** 2)
+    return _balance(n, relative_variance / 4, bias, smoothness)
+
+
+def fitting_noise(
+    n: int, d: Any, curvature: Any, relative_variance: float, smoothness: float = 2
+) -> Any:
+    """For lwn and alpe, which are biased only by that term in the signal's spectrum."""
+    alpha = smoothness
+    factor = (
+        alpha * (2 * d + 1) * (alpha - 2 * d) / (4 * d * (1 + alpha) ** 2 * (2 * d + alpha + 1))
+    )
+    return _balance(n, relative_variance * noise_inflation(d) / 4, factor * curvature, alpha)
 
 
 def from_curvature(series: Residuals, degree: int, relative_variance: float) -> np.ndarray:
@@ -95,7 +116,7 @@ def from_curvature(series: Residuals, degree: int, relative_variance: float) -> 
     narrowest = _PILOT_ORDINATES * parameters
     widest = min(int(n ** (2 * power / (2 * power + 1))), n // 2)
     ordinates = pilot_spectrum.ordinates(series, widest).copy()
-    unit_variance = np.linalg.inv(_information(degree + 1))[-1, -1]
+    unit_variance = coefficient_inflation(degree + 1, degree + 1)
     pilot = np.full(len(series), widest)
     fit = np.empty((len(series), 3))
     for _ in range(_PILOT_ROUNDS):
