@@ -10,6 +10,7 @@ _NARROW_BAND = "gph lw elw felw lpw extlw extlpw nlpe"
 _WIDE_BAND = "lwn alpe lwlfc"
 _TRUNCATED = "ss-ar ss-ma mss-ar"
 _PARAMETRIC = f"kalman {_TRUNCATED} whittle css hr lwtse mde mdeff"
+_SEVERAL_OPTIMA = f"elw extlw extlpw lwn nlpe alpe lwlfc {_PARAMETRIC}"
 
 WITH_BANDWIDTH = f"{_NARROW_BAND} {_WIDE_BAND}".split()
 WITH_MODEL = f"auto {_PARAMETRIC}".split()
@@ -85,6 +86,25 @@ class Tuning(TypedDict, total=False):
             "bool",
             "Whether white noise is added to the long-memory signal.",
             methods=each(f"lwlfc kalman {_TRUNCATED}", False),
+        ),
+    ]
+    search: Annotated[
+        Literal["global", "local"],
+        Option(
+            "{'global', 'local'}",
+            "Whether to seek the best of several optima, or to descend from one starting value, "
+            "as the source papers do.",
+            methods=each(_SEVERAL_OPTIMA, "global"),
+        ),
+    ]
+    start: Annotated[
+        Mapping[str, float],
+        Option(
+            "mapping",
+            "Where a local search begins, by field name: d, the AR and MA coefficients, or "
+            "``noise_ratio``. By default d comes from a log-periodogram regression, and the rest "
+            "are zero.",
+            methods=each(_SEVERAL_OPTIMA, None),
         ),
     ]
 

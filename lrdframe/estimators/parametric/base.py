@@ -8,14 +8,14 @@ import numpy as np
 
 from lrdframe import checks
 from lrdframe.engine.schema import Fields, Status
+from lrdframe.estimators import search
 from lrdframe.estimators.base import Estimator
 from lrdframe.estimators.design import Residuals
 from lrdframe.estimators.edges import Edge
-from lrdframe.estimators.parametric import least_squares, specification, uncertainty
+from lrdframe.estimators.parametric import least_squares, specification, starts, uncertainty
 from lrdframe.estimators.parametric.estimates import Estimates
 from lrdframe.estimators.parametric.maxima import Maxima, empty_records
 from lrdframe.estimators.parametric.space import Space, arma
-from lrdframe.estimators.parametric.starts import starting_values
 from lrdframe.estimators.parametric.terms import (
     InnovationVariance,
     LevelShifts,
@@ -44,6 +44,7 @@ class Parametric(Estimator):
     block_values = 2**19  # the many small numpy calls around a search cost more than cache misses
     searches_scale = False  # the likelihood does not let sigma2 be concentrated out
     has_likelihood = True
+    start: dict[str, float] | None = None  # the user's starting values, if the search is local
     barrier = False  # the likelihood falls away before the upper limit of d, and never reaches it
 
     def configure(self) -> None:
@@ -53,6 +54,9 @@ class Parametric(Estimator):
             noise=self.options.get("noise", False),
             fixed=self.options["fixed"],
         )
+        self.start = search.read_start(self.options, starts.settable(self.widest()))
+        if self.start is not None:
+            starts.as_given(self.widest(), self.start)  # This raises if they are not stable.
 
     def specify(self, order: Any, max_order: Any, noise: Any, fixed: Any) -> None:
         """Check the options that say what the model is, and lay out the result for it."""
@@ -125,7 +129,19 @@ class Parametric(Estimator):
         return 3e-8 * n
 
     def plan(self, space: Space, series: Residuals) -> Plan:
-        return space.plan(series.scale, series.n, starting_values(space, series))
+        if self.start is None:
+            vectors = self.global_starts(space, series)
+        else:
+            vectors = self.local_start(space, series, self.start)
+        return space.plan(series.scale, series.n, vectors)
+
+    def global_starts(self, space: Space, series: Residuals) -> np.ndarray:
+        """Series x start x vector, where NaN marks a start to skip."""
+        return starts.starting_values(space, series)
+
+    def local_start(self, space: Space, series: Residuals, given: dict[str, float]) -> np.ndarray:
+        """Series x 1 x vector."""
+        return starts.local_start(space, series, given)
 
     def search(self, series: Residuals, plan: Plan, records: np.ndarray) -> Any:
         """May return by-products, which ``regression`` gets."""
@@ -165,7 +181,7 @@ class Parametric(Estimator):
         plan = self.plan(space, series)
         records = empty_records(plan)
         by_products = self.search(series, plan, records)
-        maxima = Maxima(space, plan, records)
+        maxima = Maxima(space, plan, records, by_mass=self.has_likelihood)
         thetas = space.theta(plan, maxima.x)
         theta = maxima.best(thetas)
         found = space.values(thetas, maxima.log_sigma2)
@@ -184,6 +200,8 @@ class Parametric(Estimator):
         fields["_edge"] = self._edge(maxima, theta[:, MEMORY], fields["se"])
         fields["status"] = self._status(maxima, fields["_edge"], fields["se"])
         fields |= self._measures(series, plan, maxima.best(loglik))
+        fields["_rival_d"] = maxima.rival(thetas[..., MEMORY])
+        fields["_rival"] = ~np.isnan(fields["_rival_d"])
         fields["_modes"] = self._modes(maxima, loglik, found * units[:, None])
         return fields
 

@@ -11,7 +11,7 @@ from lrdframe.estimators.parametric.base import Parametric
 from lrdframe.estimators.parametric.delta_method import jacobian
 from lrdframe.estimators.parametric.maxima import Maxima
 from lrdframe.estimators.parametric.space import Space
-from lrdframe.estimators.parametric.starts import starting_values
+from lrdframe.estimators.parametric.starts import every_start
 from lrdframe.estimators.parametric.terms import Parameter
 from lrdframe.kernels.arfima import MEMORY, Plan, moments
 from lrdframe.kernels.series import fractional
@@ -102,10 +102,12 @@ class MinimumDistance(Parametric):
     def evaluation_seconds(self, n: int) -> float:
         return 2e-8 * n + 3e-10 * self.lags**3 + 3e-5 * self.p
 
+    def global_starts(self, space: Space, series: Residuals) -> np.ndarray:
+        """The pilot maximises a likelihood, whose maxima need not be the distance's minima."""
+        return every_start(space, series)
+
     def plan(self, space: Space, series: Residuals) -> Plan:
-        # The pilot maximises a likelihood, whose maxima need not be the distance's minima.
-        starts = starting_values(space, series, always_plainest=True)
-        plan = space.plan(series.scale, series.n, starts)
+        plan = super().plan(space, series)
         plan.high[:, space.columns(space.memory)] = min(self.high, self.d0 + _MOST_MEMORY)
         if space.ar.as_partials(self.fixed):
             ar = space.columns(space.ar)

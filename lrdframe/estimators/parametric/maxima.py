@@ -2,7 +2,8 @@
 
 (d, ar1 near 1) imitates (d + 1, 0), and (d, ma1 near -1) imitates (d - 1, 0). Such a maximum is a
 narrow spike that often wins by a hair, so maxima are ranked by likelihood mass: height times width
-in the model's own parameters, by Laplace's approximation.
+in the model's own parameters, by Laplace's approximation. A criterion that is no likelihood has no
+mass, and its optima are ranked by height alone.
 """
 
 import numpy as np
@@ -22,6 +23,10 @@ _SAME_FIRST_PARAMETER = 2e-3
 _SAME_LOGLIK = 1e-4
 # A point this near an edge of the box differs from it by rounding alone.
 _ON_EDGE = 1e-12
+# Another maximum is a rival if it holds more mass than a 95% interval leaves out on one side, at a
+# d so far away that it would be read differently: stationary or not, mean-reverting or not.
+RIVAL_SHARE = 0.025
+_FAR = 0.5
 
 
 def empty_records(plan: Plan) -> np.ndarray:
@@ -36,7 +41,7 @@ def finite_or_zero(values: np.ndarray) -> np.ndarray:
 class Maxima:
     """The records of a search, taken apart and ranked. Every array starts with series x start."""
 
-    def __init__(self, space: Space, plan: Plan, records: np.ndarray) -> None:
+    def __init__(self, space: Space, plan: Plan, records: np.ndarray, by_mass: bool = True) -> None:
         self.space = space
         self.plan = plan
         self.loglik = -records[..., VALUE]
@@ -52,7 +57,7 @@ class Maxima:
         self.hessian = rest[..., 3 * k :].reshape(*records.shape[:2], k, k)
 
         if records.shape[1] > 1:
-            self.log_mass = self._weigh()
+            self.log_mass = self._without_repeats(self._mass() if by_mass else self.loglik)
         else:
             self.log_mass = np.where(np.isfinite(self.loglik), 0.0, -np.inf)
         self.ranking = np.argsort(-self.log_mass, axis=1, kind="stable")
@@ -61,18 +66,19 @@ class Maxima:
     def _free_theta(self, x: np.ndarray) -> np.ndarray:
         return self.space.theta(self.plan, x)[..., self.plan.free]
 
-    def _weigh(self) -> np.ndarray:
-        """loglik + log det J - (log det H) / 2, where J is the Jacobian of theta in the point.
-
-        A failed search, and all but the best of those that ended at one place, get -inf.
-        """
+    def _mass(self) -> np.ndarray:
+        """loglik + log det J - (log det H) / 2, where J is the Jacobian of theta in the point."""
         x = np.nan_to_num(self.x)
         stretch = jacobian(self._free_theta, x)
         log_det_stretch = np.linalg.slogdet(stretch)[1]
         log_det_curvature = np.linalg.slogdet(self._curvature(stretch))[1]
         mass = self.loglik + log_det_stretch - log_det_curvature / 2
-        mass = np.where(np.isfinite(mass), mass - _UNCONVERGED_PENALTY * ~self.converged, -np.inf)
+        return np.asarray(mass - _UNCONVERGED_PENALTY * ~self.converged)
 
+    def _without_repeats(self, mass: np.ndarray) -> np.ndarray:
+        """-inf for a failed search, and for all but the best of those that ended at one place."""
+        mass = np.where(np.isfinite(mass), mass, -np.inf)
+        x = np.nan_to_num(self.x)
         rank = np.argsort(np.argsort(-mass, axis=1, kind="stable"), axis=1)
         outranked = rank[:, None] < rank[:, :, None]
         repeated = (self._coincide(self._free_theta(x)) & outranked).any(axis=2)
@@ -126,6 +132,15 @@ class Maxima:
         """Each maximum's share of the mass."""
         mass = np.exp(self.log_mass - self.best(self.log_mass)[:, None])
         return np.asarray(mass / mass.sum(axis=1, keepdims=True))
+
+    def rival(self, d: np.ndarray) -> np.ndarray:
+        """From d at each maximum: that of the best one which is far from the chosen one and nearly
+        as good, or NaN.
+        """
+        far = abs(d - self.best(d)[:, None]) > _FAR
+        shares = np.where(far, self.shares(), 0.0)
+        rival = d[np.arange(len(d)), shares.argmax(axis=1)]
+        return np.where(shares.max(axis=1) >= RIVAL_SHARE, rival, np.nan)
 
     def edge(self) -> np.ndarray:
         """For each series, the ``Edge`` of the box that the best maximum is on."""

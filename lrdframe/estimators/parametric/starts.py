@@ -5,6 +5,7 @@ starts, and only its best maxima go on to a method's own likelihood.
 """
 
 import itertools
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -105,14 +106,25 @@ def _best_vectors(pilot: Maxima) -> np.ndarray:
     return pilot.ranked(vectors, min(_KEPT, vectors.shape[1]), _HOPELESS)
 
 
+def _rough_d(series: Residuals, bands: whittle.Bands, power: np.ndarray) -> np.ndarray:
+    return np.asarray(pilot_spectrum.slope(bands, power) - _GAP_BIAS * (1 - series.nobs / series.n))
+
+
+def every_start(space: Space, series: Residuals) -> np.ndarray:
+    """Series x start x vector: the pilot's best maxima, and then all the starts that it had."""
+    if space.free in ([], [MEMORY]):
+        return starting_values(space, series)
+    scattered = _scatter(space, _rough_d(series, *pilot_spectrum.banded(series)))
+    return np.concatenate([starting_values(space, series), scattered], axis=1)
+
+
 def starting_values(space: Space, series: Residuals, always_plainest: bool = False) -> np.ndarray:
     """Series x start x vector: the pilot's best maxima, where NaN marks a start to skip.
 
     The plainest start comes last, for the series whose pilot cannot be trusted, or else for all.
     """
     bands, power = pilot_spectrum.banded(series)
-    d = pilot_spectrum.slope(bands, power)
-    d -= _GAP_BIAS * (1 - series.nobs / series.n)
+    d = _rough_d(series, bands, power)
     pilot_space = space.spectral_part(InnovationVariance(searched=False))
     scattered = _scatter(pilot_space, d)
     plainest = scattered[:, :1]
@@ -128,3 +140,28 @@ def starting_values(space: Space, series: Residuals, always_plainest: bool = Fal
     failed = np.isnan(found[:, 0, MEMORY])
     needed = always_plainest | misled_by_gaps | failed
     return np.concatenate([found, np.where(needed[:, None, None], plainest, np.nan)], axis=1)
+
+
+def settable(space: Space) -> list[str]:
+    """The parameters whose starting values a user may give."""
+    names = ["d", *(name for polynomial in space.polynomials for name in polynomial.names)]
+    return [name for name in names if name not in space.fixed]
+
+
+def as_given(space: Space, given: Mapping[str, float]) -> np.ndarray:
+    """A vector with the given coefficients, and zero for the others. Raises if it is unstable."""
+    vector = space.neutral()
+    for polynomial in space.polynomials:
+        polynomial.start_at(space.fixed, given, vector)
+    return vector
+
+
+def local_start(space: Space, series: Residuals, given: Mapping[str, float]) -> np.ndarray:
+    """Series x 1 x vector: the plainest start, but for the values that the user gives."""
+    start = starting_values(space, series, always_plainest=True)[:, -1:]
+    coefficients = as_given(space, given)
+    for polynomial in space.polynomials:
+        start[..., polynomial.slots] = coefficients[polynomial.slots]
+    if "d" in given:
+        start[..., MEMORY] = given["d"]
+    return start

@@ -114,6 +114,14 @@ def from_partials(x: np.ndarray, sign: float) -> np.ndarray:
     return np.asarray(c)
 
 
+def to_partials(c: np.ndarray, sign: float) -> np.ndarray:
+    """The inverse of ``from_partials``, for one stable polynomial."""
+    c = c.copy()
+    for k in range(len(c) - 1, 0, -1):
+        c[:k] = (c[:k] + sign * c[k] * c[k - 1 :: -1]) / (1 - c[k] ** 2)
+    return np.arctanh(c)
+
+
 class Polynomial(Term):
     """1 - sign (c_1 L + ... + c_order L^order), with c_1 in slot ``place`` and named prefix + "1".
 
@@ -171,6 +179,17 @@ class Polynomial(Term):
             f"No {kind} model has these fixed values of {checks.listing(self.names)}. "
             "Hold smaller values, or fewer; a unit root belongs in d."
         )
+
+    def start_at(self, fixed: Fixed, given: Fixed, vector: np.ndarray) -> None:
+        """Move a vector from ``start`` to the given coefficients."""
+        if given.keys().isdisjoint(self.names):
+            return
+        pairs = zip(self.names, vector[self.slots], strict=True)
+        c = np.array([given.get(name, otherwise) for name, otherwise in pairs])
+        if checks.largest_root(self.sign * c) >= self._LARGEST_ROOT:
+            kind = "stationary" if self.sign > 0 else "invertible"
+            raise ValueError(f"start must give a {kind} polynomial, and {c.tolist()} does not.")
+        vector[self.slots] = to_partials(c, self.sign) if self.as_partials(fixed) else c
 
     def transform(self, fixed: Fixed, vectors: np.ndarray) -> None:
         if self.order and self.as_partials(fixed):

@@ -76,6 +76,9 @@ class _ShiftStart(NamedTuple):
     variance: float  # of a shift, over sigma2
 
 
+_RARE_SHIFTS = 1  # the place of that start among those below
+
+
 def _shift_starts(n: int) -> list[_ShiftStart]:
     """Shifts imitate memory, so the likelihood may have a maximum for each way to share it out."""
     hardly_any = _ShiftStart(less_memory=0.0, shifts=1.0, variance=4.0)
@@ -103,10 +106,21 @@ class Switching(TruncatedAr):
     def evaluation_seconds(self, n: int) -> float:
         return 4 * super().evaluation_seconds(n)
 
-    def plan(self, space: Space, series: Residuals) -> Plan:
+    def global_starts(self, space: Space, series: Residuals) -> np.ndarray:
         """Start from the best model without shifts, with some of its memory given to shifts."""
         plain = starting_values(space.spectral_part(space.variance), series)[:, 0]
-        plain = np.where(np.isnan(plain), space.neutral(), plain)
+        return self._with_shifts(space, series, np.where(np.isnan(plain), space.neutral(), plain))
+
+    def local_start(self, space: Space, series: Residuals, given: dict[str, float]) -> np.ndarray:
+        """The start with rare shifts, at the d that was asked for."""
+        plain = super().local_start(space.spectral_part(space.variance), series, given)[:, 0]
+        starts = self._with_shifts(space, series, plain)
+        start = starts[:, [min(_RARE_SHIFTS, starts.shape[1] - 1)]]
+        start[:, 0, MEMORY] = plain[:, MEMORY]
+        return start
+
+    def _with_shifts(self, space: Space, series: Residuals, plain: np.ndarray) -> np.ndarray:
+        """Series x start x vector, from one vector a series of the model without shifts."""
         d = plain[:, MEMORY]
         least_d = np.minimum(d, 0.0)  # Shifts cannot account for a negative d.
 
@@ -119,7 +133,7 @@ class Switching(TruncatedAr):
             starts[:, i, SHIFT_PROB] = math.log(design.shifts / series.n)
             starts[:, i, SHIFT_VAR] = plain[:, SCALE] + math.log(design.variance)
         starts[..., BREAK] = 0.0
-        return space.plan(series.scale, series.n, starts)
+        return starts
 
     def search(self, series: Residuals, plan: Plan, records: np.ndarray) -> None:
         switching.fit(series.y, self.autocovariances(series), series.boundary, plan, records)

@@ -33,6 +33,8 @@ class LocalThenArma(Conditional):
         super().configure()
         if "d" in self.fixed:
             raise ValueError("lwtse takes d from local Whittle. To hold d, use 'css'.")
+        if "d" in (self.start or {}):
+            raise ValueError("lwtse takes d from local Whittle. To start from a d, use 'css'.")
         shared = {name: self.options[name] for name in ("bandwidth", "bounds")}
         self.first = _FirstStep(self.method, shared)
 

@@ -7,8 +7,10 @@ import scipy.fft
 
 from lrdframe import checks
 from lrdframe.engine.schema import Fields, Status
+from lrdframe.estimators import search
 from lrdframe.estimators.design import Residuals
 from lrdframe.estimators.semiparametric.base import Local
+from lrdframe.estimators.semiparametric.log_periodogram import starting_d
 from lrdframe.estimators.semiparametric.whittle import hurvich_chen
 from lrdframe.kernels import optimise
 from lrdframe.kernels.series import fractional
@@ -30,8 +32,12 @@ class ExactLocalWhittle(Local):
         centers = ("adaptive", "mean", "first", "none")
         return str(checks.choice("center", self.options["center"], centers))
 
+    def read_start(self) -> dict[str, float] | None:
+        return search.read_start(self.options, ["d"])
+
     def configure(self) -> None:
         self.center = self.read_center()
+        self.given_start = self.read_start()
         self.lost = 1 if self.center == "first" else 0
         self.saturates = self.center == "mean"
         super().configure()
@@ -41,7 +47,9 @@ class ExactLocalWhittle(Local):
 
     def start(self, series: Residuals, m: np.ndarray) -> np.ndarray:
         """Where each series' search begins. NaN asks for a global search."""
-        return np.full(len(series), np.nan)
+        if self.given_start is None:
+            return np.full(len(series), np.nan)
+        return np.clip(starting_d(series, m, self.given_start), self.low, self.high)
 
     def _centred(self, series: Residuals) -> np.ndarray:
         """The series less the part of their level that does not depend on d, in a new array."""
@@ -80,6 +88,9 @@ class TwoStep(ExactLocalWhittle):
 
     def read_center(self) -> str:
         return "adaptive"
+
+    def read_start(self) -> None:
+        """Its start is part of its definition."""
 
     def start(self, series: Residuals, m: np.ndarray) -> np.ndarray:
         return hurvich_chen(series, m, self.low, self.high)

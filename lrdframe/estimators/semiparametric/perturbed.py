@@ -10,11 +10,12 @@ import numpy as np
 
 from lrdframe import checks
 from lrdframe.engine.schema import Fields, Status
+from lrdframe.estimators import search
 from lrdframe.estimators.design import Residuals
 from lrdframe.estimators.edges import Edge
 from lrdframe.estimators.semiparametric import bandwidth as rules
 from lrdframe.estimators.semiparametric.base import Local
-from lrdframe.estimators.semiparametric.log_periodogram import LOG_ORDINATE_VARIANCE
+from lrdframe.estimators.semiparametric.log_periodogram import LOG_ORDINATE_VARIANCE, starting_d
 from lrdframe.estimators.semiparametric.spectrum import log_frequencies, safe_log
 from lrdframe.kernels import optimise
 from lrdframe.kernels.spectral import perturbed
@@ -67,8 +68,8 @@ class Fitted(NamedTuple):
         return np.asarray(x @ x.swapaxes(1, 2))
 
 
-def _first_variance(matrices: np.ndarray) -> np.ndarray:
-    """The first diagonal entry of each inverse; NaN unless the matrix is positive definite.
+def _variances(matrices: np.ndarray) -> np.ndarray:
+    """Series x parameter: the diagonal of each inverse; NaN unless it is positive definite.
 
     Only the lower triangles are read. They are scaled to a unit diagonal first, because the
     parameters differ in size by many orders.
@@ -76,8 +77,8 @@ def _first_variance(matrices: np.ndarray) -> np.ndarray:
     size = np.sqrt(np.diagonal(matrices, axis1=1, axis2=2))
     scaled = matrices / size[:, None] / size[..., None]
     values, vectors = np.linalg.eigh(np.nan_to_num(scaled, posinf=0, neginf=0))
-    variance = (vectors[:, 0] ** 2 / values).sum(axis=1) / size[:, 0] ** 2
-    return np.where(values[:, 0] > 0, variance, np.nan)
+    variances = (vectors**2 / values[:, None]).sum(axis=2) / size**2
+    return np.where(values[:, :1] > 0, variances, np.nan)
 
 
 class Perturbed(Local):
@@ -93,12 +94,23 @@ class Perturbed(Local):
         return int(self.noise) + int(self.shifts)
 
     def configure(self) -> None:
-        self.own_fields = ("bandwidth", "noise_ratio") if self.noise else ("bandwidth",)
+        if self.noise:
+            self.own_fields = ("bandwidth", "noise_ratio", "se_noise_ratio")
+        self.start = search.read_start(self.options, ["d", "noise_ratio"] if self.noise else ["d"])
         self.minimum += self.perturbations
         super().configure()
 
     def seconds(self, n: int) -> float:
         return 1e-6 * n
+
+    def _starts(self, series: Residuals, m: np.ndarray) -> np.ndarray:
+        """Series x coordinate, with NaN for a global search."""
+        starts = np.full((len(series), 1 + self.perturbations), np.nan)
+        if self.start is not None:
+            starts[:, 0] = starting_d(series, m, self.start)
+            starts[:, 1:] = 0.0
+            starts[:, 1] = np.log1p(max(self.start.get("noise_ratio", 0.0), 0.0))
+        return starts
 
     def _fit(self, series: Residuals, m: np.ndarray, criterion: int) -> Fitted:
         widest = int(m.max())
@@ -106,9 +118,8 @@ class Perturbed(Local):
         ordinates = power.copy() if criterion == WHITTLE else safe_log(power)
         logs = log_frequencies(series.n, widest)
         records = np.full((len(series), optimise.record_size(1 + self.perturbations)), np.nan)
-        perturbed.fit(
-            ordinates, logs, m, criterion, self.noise, self.shifts, self.low, self.high, records
-        )
+        model = (criterion, self.noise, self.shifts, self.low, self.high)
+        perturbed.fit(ordinates, logs, m, *model, self._starts(series, m), records)
         point = records[:, optimise.POINT :]
         absent = np.zeros(len(series))
         return Fitted(
@@ -132,8 +143,8 @@ class Perturbed(Local):
         curvature = rules.signal_curvature(series, pilot.d, pilot.beta, (series.n - 1) // 2)
         return np.asarray(rules.fitting_noise(series.n, pilot.d, curvature, self.relative_variance))
 
-    def _finite_variance(self, n: int, fit: Fitted) -> np.ndarray:
-        """The variance of d from the information in the band, before ``relative_variance``."""
+    def _finite_variances(self, n: int, fit: Fitted) -> np.ndarray:
+        """Series x parameter, from the information in the band, before ``relative_variance``."""
         d = fit.d[:, None]
         logs = log_frequencies(n, len(fit.harmonics))
         noise_shape = np.exp(2 * d * logs)
@@ -144,15 +155,18 @@ class Perturbed(Local):
             excess += fit.theta[:, None] * shift_shape
             shapes.append(shift_shape)
         # With shifts, the derivative in d has one more term. It is a multiple of the derivative in
-        # theta, so it does not change the variance of d.
+        # theta, so it does not change the variances of d and beta.
         signal_share = 1 / (1 + excess)
         gradient = [-2 * logs * (1 - excess * signal_share)]
         gradient += [shape * signal_share for shape in shapes]
-        return _first_variance(fit.information(gradient))
+        return _variances(fit.information(gradient))
 
-    def _asymptotic_variance(self, fit: Fitted) -> np.ndarray:
-        inflation = rules.noise_inflation(fit.d) if self.noise else 1.0
-        return np.asarray(inflation / (4 * fit.m))
+    def _asymptotic_variances(self, n: int, fit: Fitted) -> np.ndarray:
+        if not self.noise:
+            return np.asarray(1 / (4 * fit.m[:, None]))
+        of_d = rules.noise_inflation(fit.d) / 4
+        of_beta = rules.noise_ratio_inflation(fit.d) / (2 * np.pi * fit.m / n) ** (4 * fit.d)
+        return np.asarray(np.column_stack([of_d, of_beta]) / fit.m[:, None])
 
     def _at_other_bound(self, n: int, fit: Fitted) -> np.ndarray:
         """The fits that are stopped by the edge of the model, although d is within its bounds."""
@@ -161,12 +175,14 @@ class Perturbed(Local):
     def solve(self, series: Residuals, m: np.ndarray) -> Fields:
         fit = self._fit(series, m, self.criterion)
         if self.finite:
-            variance = self._finite_variance(series.n, fit)
+            variances = self._finite_variances(series.n, fit)
         else:
-            variance = self._asymptotic_variance(fit)
-        fields = self.complete({"d": fit.d, "se": np.sqrt(self.relative_variance * variance)})
+            variances = self._asymptotic_variances(series.n, fit)
+        errors = np.sqrt(self.relative_variance * variances)
+        fields = self.complete({"d": fit.d, "se": errors[:, 0]})
         if self.noise:
             fields["noise_ratio"] = fit.beta
+            fields["se_noise_ratio"] = errors[:, 1]
         status = fields["status"]
         swamped = self._at_other_bound(series.n, fit)
         status[swamped] = Status.at_bound
@@ -185,7 +201,7 @@ class _Regression(Perturbed):
         """f and its first two derivatives."""
         raise NotImplementedError
 
-    def _finite_variance(self, n: int, fit: Fitted) -> np.ndarray:
+    def _finite_variances(self, n: int, fit: Fitted) -> np.ndarray:
         """From the Hessian of the squares, or from the information where that is indefinite."""
         d = fit.d[:, None]
         beta = fit.beta[:, None]
@@ -203,8 +219,8 @@ class _Regression(Perturbed):
         hessian[:, 0, 0] -= 4 * (weighted * beta * logs**2).sum(axis=1)
         hessian[:, 1, 0] -= 2 * (weighted * logs).sum(axis=1)
         hessian[:, 1, 1] -= (residual * shape * curvature * shape).sum(axis=1)
-        observed = _first_variance(hessian)
-        return np.where(np.isnan(observed), _first_variance(information), observed)
+        observed = _variances(hessian)
+        return np.where(np.isnan(observed), _variances(information), observed)
 
 
 class Augmented(_Regression):

@@ -1,31 +1,60 @@
 """Local polynomial Whittle, and the estimators that are extended to non-stationary series."""
 
+import functools
 import math
 
 import numpy as np
 
 from lrdframe import checks
 from lrdframe.engine.schema import Fields
+from lrdframe.estimators import search
 from lrdframe.estimators.design import Residuals
-from lrdframe.estimators.semiparametric.base import Local
+from lrdframe.estimators.semiparametric import bandwidth as rules
+from lrdframe.estimators.semiparametric.base import Local, per_bandwidth
+from lrdframe.estimators.semiparametric.log_periodogram import starting_d
 from lrdframe.estimators.semiparametric.spectrum import ordinates
 from lrdframe.estimators.semiparametric.whittle import minimise
 
 _MAX_DEGREE = 4
 
 
+@functools.lru_cache(maxsize=4096)
+def _coefficient_variance(m: int, degree: int, k: int) -> float:
+    """The finite-sample variance of the coefficient of (j / m)^2k, from the information."""
+    j = np.arange(1, m + 1) / m
+    x = np.column_stack([2 * np.log(j), j[:, None] ** (2 * np.arange(1, degree + 1))])
+    x -= x.mean(axis=0)
+    return float(np.linalg.inv(x.T @ x)[k, k])
+
+
 class Polynomial(Local):
-    """Andrews and Sun (2004): the short-run log spectrum is a polynomial in lambda^2."""
+    """Andrews and Sun (2004): the spectrum is G lambda^-2d exp(-sum_k theta_k lambda^2k)."""
 
     def configure(self) -> None:
         self.degree = checks.whole("degree", self.options["degree"], 0, _MAX_DEGREE)
         self.smallest += 2 * self.degree
         self.minimum += self.degree
+        names = [f"theta{k}" for k in range(1, self.degree + 1)]
+        self.own_fields = ("bandwidth", *names, *(f"se_{name}" for name in names))
         super().configure()
 
+    def minima(self, series: Residuals, m: np.ndarray) -> np.ndarray:
+        """A row of ``minimise`` for each series."""
+        return minimise(series.power(int(m.max())), m, self.degree, self.low, self.high)
+
     def solve(self, series: Residuals, m: np.ndarray) -> Fields:
-        power = series.power(int(m.max()))
-        return {"d": minimise(power, m, self.degree, self.low, self.high)[:, 0]}
+        minima = self.minima(series, m)
+        fields = {"d": minima[:, 0]}
+        widest_frequency = 2 * np.pi * m / (series.n - self.lost)
+        for k in range(1, self.degree + 1):
+            if self.finite:
+                variance = per_bandwidth(_coefficient_variance, m, self.degree, k)
+            else:
+                variance = rules.coefficient_inflation(self.degree, k) / m
+            unit = widest_frequency ** (2 * k)
+            fields[f"theta{k}"] = minima[:, -k] / unit
+            fields[f"se_theta{k}"] = np.sqrt(variance) / unit
+        return fields
 
 
 class Extended(Local):
@@ -38,6 +67,10 @@ class Extended(Local):
 
     saturates = False
 
+    def configure(self) -> None:
+        self.start = search.read_start(self.options, ["d"])
+        super().configure()
+
     # A property, because the user's bounds are read after ``configure``.
     @property
     def lost(self) -> int:  # type: ignore[override]
@@ -45,7 +78,7 @@ class Extended(Local):
         return max(0, math.ceil(self.high - 0.5))
 
     def _minimise_interval(self, series: Residuals, m: np.ndarray, p: int) -> np.ndarray:
-        """Rows that start with d and the minimum, among the d that call for p differences."""
+        """A row of ``minimise`` for each series, among the d that call for p differences."""
         n = series.n - self.lost
         widest = int(m.max())
         gain = 4 * np.sin(np.pi * np.arange(1, widest + 1) / n) ** 2
@@ -55,13 +88,41 @@ class Extended(Local):
         high = min(self.high, p + 0.5)
         return minimise(power, m, self.degree, low, high)
 
-    def solve(self, series: Residuals, m: np.ndarray) -> Fields:
+    def minima(self, series: Residuals, m: np.ndarray) -> np.ndarray:
+        """A row of ``minimise`` for each series: from the best interval, or the one reached."""
         fewest = max(0, math.floor(self.low + 0.5))
         differences = range(fewest, self.lost + 1)
-        fits = np.stack([self._minimise_interval(series, m, p) for p in differences])
-        best = np.nan_to_num(fits[..., 1], nan=np.inf).argmin(axis=0)
-        return {"d": fits[best, np.arange(len(series)), 0]}
+        fits = np.stack([self._minimise_interval(series, m, p) for p in differences], axis=1)
+        values = np.nan_to_num(fits[..., 1], nan=np.inf)
+        if self.start is None:
+            chosen = values.argmin(axis=1)
+        else:
+            first = np.floor(np.nan_to_num(starting_d(series, m, self.start)) + 0.5) - fewest
+            chosen = _descend(fits[..., 0] - np.array(differences), values, first.astype(int))
+        return np.asarray(fits[np.arange(len(series)), chosen])
+
+    def solve(self, series: Residuals, m: np.ndarray) -> Fields:
+        return {"d": self.minima(series, m)[:, 0]}
+
+
+def _descend(offsets: np.ndarray, values: np.ndarray, first: np.ndarray) -> np.ndarray:
+    """The interval in which a descent ends. Arrays are series x interval.
+
+    ``offsets`` place each interval's minimum about its middle. A descent leaves an interval only
+    if it runs into an end, and the interval beyond has a lower minimum.
+    """
+    rows = np.arange(len(values))
+    last = values.shape[1] - 1
+    here = np.clip(first, 0, last)
+    for _ in range(last):
+        offset = offsets[rows, here]
+        direction = np.where(abs(offset) >= 0.5, np.sign(offset), 0).astype(int)
+        beyond = np.clip(here + direction, 0, last)
+        here = np.where(values[rows, beyond] < values[rows, here], beyond, here)
+    return np.asarray(here)
 
 
 class ExtendedPolynomial(Extended, Polynomial):
     """The periodogram of ``Extended`` with the polynomial of ``Polynomial``."""
+
+    solve = Polynomial.solve

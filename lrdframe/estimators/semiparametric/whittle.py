@@ -22,10 +22,11 @@ def minimise(
 ) -> np.ndarray:
     """Minimise the local (polynomial) Whittle objective over d in [low, high].
 
-    ``power`` is series x frequency. Each row of the result starts with d and the minimum. Without
-    a polynomial, ``shift`` places ordinate j at frequency j + shift.
+    ``power`` is series x frequency. Each row of the result holds d, the minimum, and the
+    coefficients of (j / m)^2k from k = ``degree`` down. Without a polynomial, ``shift`` places
+    ordinate j at frequency j + shift.
     """
-    out = np.empty((len(power), 3))
+    out = np.empty((len(power), 2 + degree))
     if degree:
         local_whittle.polynomial(power, m, degree, low, high, out)
     else:

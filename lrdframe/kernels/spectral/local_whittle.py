@@ -146,7 +146,10 @@ def _newton_step(gradient: Floats, hessian: Floats, hold_d: bool, step: Floats) 
 def polynomial(
     power: Floats, bandwidth: Ints, degree: int, low: float, high: float, out: Floats
 ) -> None:
-    """Each row of ``out`` gets d, the minimum, and the coefficient of (j / m)^(2 degree) in b."""
+    """Each row of ``out`` gets d, the minimum, and b's coefficients of (j / m)^2k.
+
+    They run down from k = ``degree``, as far as the row has room.
+    """
     k = degree + 1
     size = power.shape[1] + WIDTH
     z = np.empty((k, size))
@@ -193,4 +196,5 @@ def polynomial(
             total = _fill_terms(weight, z, b, m, terms)
         out[i, 0] = b[0]
         out[i, 1] = math.log(total / m)
-        out[i, 2] = b[degree]
+        for a in range(out.shape[1] - 2):
+            out[i, 2 + a] = b[degree - a]

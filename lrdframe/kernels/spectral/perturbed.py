@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lrdframe.kernels.jit import Floats, Ints, kernel
-from lrdframe.kernels.optimise import POINT, VALUE, best_lane, evaluate, minimise, objective
+from lrdframe.kernels.optimise import POINT, VALUE, best_lane, clip, evaluate, minimise, objective
 from lrdframe.kernels.simd import lanes
 from lrdframe.kernels.simd.lanes import WIDTH, LaneArray, Lanes
 
@@ -95,11 +95,13 @@ def fit(
     shifts: bool,
     low: float,
     high: float,
+    start: Floats,
     records: Floats,
 ) -> None:
     """The best of the minima reached from a grid of perturbations, each with the best of eight d.
 
     ``ordinates`` is series x frequency, and ``records`` gets one record of the optimisers a series.
+    A series whose ``start`` (series x coordinate) is not NaN is searched from that alone.
     """
     k = 1 + noise + shifts
     lows, highs = np.zeros(k), np.empty(k)
@@ -118,6 +120,11 @@ def fit(
         lanes.put(x, 0, j, low + (high - low) * (j + 0.5) / WIDTH)
     for i in range(len(ordinates)):
         problem = Perturbed(ordinates[i, : bandwidth[i]], logs, criterion, noise, shifts)
+        if not math.isnan(start[i, 0]):
+            for c in range(k):
+                records[i, POINT + c] = clip(start[i, c], lows[c], highs[c])
+            minimise(problem, lows, highs, records[i])
+            continue
         records[i, VALUE] = math.inf
         for a in range(noise_starts):
             for b in range(shift_starts):
