@@ -42,6 +42,19 @@ class ExtremeValueWarning(LrdWarning):
     """
 
 
+class RivalWarning(LrdWarning):
+    """The criterion has another optimum that is nearly as good, at a d more than 0.5 away.
+
+    Examples
+    --------
+    >>> import lrdframe
+    >>> y = lrdframe.simulate(200, 0.1, ar=[0.95], seed=0)
+    >>> result = y.lrd.estimate("css", order=(1, 0), errors="ignore")
+    >>> lrdframe.Caution(result["caution"]).name
+    'rival'
+    """
+
+
 class DriftWarning(LrdWarning):
     """The series has a linear trend that the model leaves out, and that passes for memory.
 

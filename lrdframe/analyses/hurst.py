@@ -129,6 +129,7 @@ class Hurst(Job):
             "d": fields["d"] + self.differences,
             "status": fields["status"],
             "_out_of_range": side,
+            "_rival_d": fields.get("_rival_d", np.zeros(len(h))) + self.differences,
         }
 
 

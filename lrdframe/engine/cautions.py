@@ -69,6 +69,15 @@ def _out_of_range(job: Job, evidence: Evidence | None) -> str:
     return job.range_advice(None if evidence is None else evidence["_out_of_range"])
 
 
+def _rival(job: Job, evidence: Evidence | None) -> str:
+    where = "at a d over 0.5 away" if evidence is None else f"at d = {evidence['_rival_d']:.2f}"
+    return (
+        f"had a rival maximum {where}, which fits nearly as well and which the interval leaves "
+        "out: a root near 1 imitates one more or one less in d. Compare the two in a fit's modes, "
+        "and exclude one with bounds=; method='auto' weighs them in its interval."
+    )
+
+
 def _extreme_value(job: Job, evidence: Evidence | None) -> str:
     if evidence is None:
         return (
@@ -92,6 +101,7 @@ def _drift(job: Job, evidence: Evidence | None) -> str:
 RULES = (
     Rule(Caution.seasonal, "_seasonal_period", errors.SeasonalWarning, _seasonal),
     Rule(Caution.out_of_range, "_out_of_range", errors.RangeWarning, _out_of_range),
+    Rule(Caution.rival, "_rival", errors.RivalWarning, _rival),
     Rule(Caution.extreme_value, "_extreme", errors.ExtremeValueWarning, _extreme_value),
     Rule(Caution.drift, "_drift", errors.DriftWarning, _drift),
 )

@@ -62,6 +62,8 @@ EVIDENCE = (
     "_seasonal_name",  # 1 + its place in ``CYCLES``, or 0 for another period
     "_seasonal_harmonics",  # the number that it needs, or 0 if the default will do
     "_out_of_range",
+    "_rival",
+    "_rival_d",
     "_extreme",
     "_extreme_value",
     "_drift",
