@@ -117,7 +117,7 @@ def power(count: int, rng: np.random.Generator) -> pd.DataFrame:
     return pd.DataFrame(table)
 
 
-def main(seed: int = 2718, count: int = 200) -> None:
+def main(seed: int = 31415, count: int = 500) -> None:
     rng = np.random.default_rng(seed)
     rows = pd.DataFrame(false_alarms(count, rng))
     by_method = rows.drop(columns=["n", "d", "short_run"]).groupby("method", sort=False)

@@ -51,6 +51,7 @@ def test_residuals_are_the_standardised_innovations():
 
 
 @pytest.mark.parametrize("d", [0.3, 0.8])
+@pytest.mark.filterwarnings("ignore::lrdframe.DriftWarning")  # a few series get it by chance
 def test_forecast_intervals_cover(d):
     panel = lrdframe.simulate(520, d, columns=1000, seed=0)
     ahead = panel[:500].lrd.fit("kalman").forecast(20)

@@ -143,6 +143,7 @@ def rmse(estimates, truth):
     return np.sqrt(((estimates - truth) ** 2).mean())
 
 
+@pytest.mark.filterwarnings("ignore::lrdframe.DriftWarning")  # a few series get it by chance
 def test_accuracy_and_coverage_with_gaps():
     # On 500 series the coverage has a standard error of 0.01, half the width of the band.
     r = lrdframe.simulate(500, 0.4, missing=0.2, columns=5000, seed=0).lrd.estimate("kalman")

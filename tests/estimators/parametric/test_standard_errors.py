@@ -117,6 +117,7 @@ def test_arma_estimates_and_their_standard_errors(method):
         assert r[se].mean() == pytest.approx(r[name].std(), rel=3 / np.sqrt(2 * count))
 
 
+@pytest.mark.filterwarnings("ignore::lrdframe.DriftWarning")  # a few series get it by chance
 def test_sandwich_errors_allow_for_changing_variance():
     sigma = np.where(np.arange(1000) < 800, 1, 6)
     shocks = lrdframe.simulate(1000, 0.0, columns=400, seed=8).mul(sigma, axis=0)
