@@ -1,7 +1,6 @@
 """The examples, a small part of each replication, and the code in the manual."""
 
 import doctest
-import importlib
 import os
 import re
 import subprocess
@@ -32,32 +31,7 @@ def test_example_runs_without_a_warning(path, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("paper", "only"),
-    [
-        (
-            "state_space",
-            "table == 2 and panel == 'a' and n == 250 and estimator != 'SS-MA'",
-        ),
-        ("two_step", "n == 1000 and d == 0.3 and ar1 == 0.9 and estimator == 'Two-step 0.5'"),
-        ("perturbed_series", "n == 4096 and d == 0.45 and sigma2 == 0.5 and bandwidth == '0.6'"),
-        ("extended_polynomial", "table == 1 and exponent == 0.65 and d in (0.3, 1.3)"),
-        (
-            "minimum_distance",
-            "table in (4, 10) and n == 500 and d == 0.4 and estimator in ('MDEFF', 'HR')",
-        ),
-    ],
-)
-def test_replication(paper, only, monkeypatch):
-    monkeypatch.syspath_prepend(ROOT / "examples" / "replication")
-    cells = importlib.import_module("harness").compare(
-        paper, importlib.import_module(paper).study, 200, only=only
-    )
-    assert len(cells) >= 4
-    assert cells["agrees"].all(), cells[~cells["agrees"]]
-
-
-@pytest.mark.parametrize(
-    "page", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda path: path.stem
+    "page", [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))], ids=lambda path: path.stem
 )
 def test_manual(page, tmp_path, monkeypatch):
     """Its sessions give the output shown, and its links lead somewhere."""

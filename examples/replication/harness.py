@@ -100,6 +100,7 @@ def main(
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--only", help='a query on the cells, such as "table == 2 and d == 0.4"')
     parser.add_argument("--csv", help="also write the cells to this file")
+    parser.add_argument("--misses", help="write the cells that do not agree to this file")
     args = parser.parse_args()
     result = compare(paper, study, args.reps, args.seed, args.only, slow, formula)
     print(result.to_string(index=False, float_format="{:.4g}".format, na_rep=""))
@@ -111,3 +112,6 @@ def main(
     print(result.groupby("table")["agrees"].agg(agree="sum", of="size").to_string())
     if args.csv:
         result.to_csv(args.csv, index=False)
+    if args.misses:
+        misses = result[~result["agrees"]].drop(columns="agrees").dropna(axis=1, how="all")
+        misses.to_csv(args.misses, index=False, float_format="%.4g")
