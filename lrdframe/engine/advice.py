@@ -34,7 +34,7 @@ def cause_codes(status: Status, job: Job, rows: np.ndarray) -> np.ndarray:
     if status == Status.at_bound:
         return np.asarray(np.nan_to_num(rows[:, EDGE]))
     if status == Status.too_short:
-        return np.asarray(rows[:, NOBS] >= job.minimum)
+        return np.where(rows[:, EDGE] > 0, -rows[:, EDGE], rows[:, NOBS] >= job.minimum)
     return np.zeros(len(rows))
 
 
@@ -42,6 +42,8 @@ def advice(status: Status, job: Job, rows: np.ndarray, non_number: str | None) -
     """The cause and the remedy for packed rows that share them."""
     if status == Status.at_bound:
         return job.edge_advice(rows[0, EDGE])
+    if status == Status.too_short and rows[0, EDGE] > 0:
+        return job.cycle_advice(rows[0, EDGE])
     if status == Status.too_short:
         return _too_short(job, rows[:, NOBS])
     if status == Status.not_numeric:

@@ -87,7 +87,7 @@ def test_a_chunked_array_on_a_model_calendar():
     ("y", "name"), [(MONTHLY, "week"), (MONTHLY.reset_index(drop=True), "year")]
 )
 def test_data_without_the_cycle_are_refused(y, name):
-    with pytest.raises(lrdframe.DataError):
+    with pytest.raises(lrdframe.DataError, match=f"season={name!r} needs dates"):
         y.lrd.estimate("lw", season=name)
 
 
