@@ -36,6 +36,11 @@ _SERIES, _CONSTANT = range(2)  # the first axis of Y and S
 # Half the width of the interpolation window. All its points use the differences that suit its
 # middle, so this must stay below REACH - 1/2.
 _HALF_WINDOW = 0.1
+# The objective's curvature is about 4m. A wrong level in the series makes a valley that is sharper,
+# and far from a polynomial. From this many times 4m on, it is interpolated again in a small window.
+_SHARP = 1.5
+_SMALL_HALF_WINDOW = 0.02
+_CURVATURE = POINT + 3  # its place in the record
 # S_k drops the lags whose weight is below exp(-_FORGOTTEN), which is far less than rounding.
 _FORGOTTEN = 45.0
 # Powers of a decay below this count as zero, because subnormal numbers are slow.
@@ -230,6 +235,8 @@ def fit(
         for j in range(count):
             record[POINT] = starts[j]
             interpolate(problem, _HALF_WINDOW, low, high, record)
+            if record[CONVERGED] and record[_CURVATURE] > _SHARP * 4 * problem.m:
+                interpolate(problem, _SMALL_HALF_WINDOW, low, high, record)
             if not record[CONVERGED]:
                 minimise(problem, lows, highs, record)
             if record[VALUE] < records[i, VALUE]:

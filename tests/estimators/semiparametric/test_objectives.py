@@ -2,9 +2,10 @@
 
 import numpy as np
 import pytest
+import scipy.optimize
 
 import lrdframe
-from tests import dense
+from tests import dense, real_data
 
 DESIGNS = [
     {"d": -0.3},
@@ -98,6 +99,20 @@ def test_exact_local_whittle(y, center):
     if center == "adaptive":
         two_step = estimate(y, "felw")["d"]
         assert_global(objective, two_step, two_step + np.linspace(-0.02, 0.02, 21))
+
+
+def test_exact_local_whittle_in_the_sharp_valley_of_a_wrong_level():
+    rings = real_data.load("treering").to_numpy()
+    x = centred(rings, "first", 0.0)
+    m = 343
+    mean_log_angle = np.log(2 * np.pi * np.arange(1, m + 1) / len(x)).mean()
+
+    def objective(d):
+        power = abs(np.fft.fft(dense.fracdiff(x, d))[1 : m + 1]) ** 2
+        return np.log(power.mean()) - 2 * d * mean_log_angle
+
+    plain = scipy.optimize.minimize_scalar(objective, (0.0, 0.01, 0.05), tol=1e-7).x
+    assert estimate(rings, "elw", m, center="first")["d"] == pytest.approx(plain, abs=1e-6)
 
 
 @pytest.mark.parametrize("method", ["lpw", "extlw", "extlpw"])
