@@ -19,6 +19,8 @@ TRANSFORMS = {
     "diff": pd.Series.diff,
     "drop_first": lambda series: series.iloc[1:],
     "first_7680": lambda series: series.iloc[:7680],
+    "first_300_smoothed": lambda series: (series + 0.8 * series.shift()).iloc[1:301],
+    "demeaned": lambda series: series - series.mean(),
 }
 
 
