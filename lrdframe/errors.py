@@ -48,9 +48,9 @@ class RivalWarning(LrdWarning):
     Examples
     --------
     >>> import lrdframe
-    >>> y = lrdframe.simulate(200, 0.1, ar=[0.95], seed=0)
-    >>> result = y.lrd.estimate("css", order=(1, 0), errors="ignore")
-    >>> lrdframe.Caution(result["caution"]).name
+    >>> panel = lrdframe.simulate(200, 0.1, ar=[0.95], columns=9, seed=0)
+    >>> result = panel.lrd.estimate("css", order=(1, 0), errors="ignore")
+    >>> lrdframe.Caution(int(result["caution"].median())).name
     'rival'
     """
 

@@ -27,7 +27,6 @@ METHODS = {
 }
 TAKE_GAPS = ("kalman", "auto")
 ORDERS = {"ar": (1, 0), "ma": (0, 1)}
-CHECKS = (Caution.seasonal, Caution.out_of_range, Caution.extreme_value, Caution.drift)
 
 
 def dated(y: np.ndarray) -> pd.DataFrame:
@@ -53,7 +52,7 @@ def clean(n: int, d: float, short_run: str, count: int, rng: np.random.Generator
 def shares(frame: pd.DataFrame, method: str, **options: Any) -> dict[str, float]:
     """The percentage of series with each caution, and with any."""
     bits = frame.lrd.estimate(method, errors="ignore", n_jobs=1, **options)["caution"].to_numpy()
-    each = {str(check.name): 100 * np.mean(bits & check.value > 0) for check in CHECKS}
+    each = {str(check.name): 100 * np.mean(bits & check.value > 0) for check in Caution}
     return each | {"any": 100 * np.mean(bits > 0)}
 
 

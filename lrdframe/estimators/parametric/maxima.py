@@ -8,6 +8,7 @@ mass, and its optima are ranked by height alone.
 
 import numpy as np
 
+from lrdframe.estimators.edges import Edge
 from lrdframe.estimators.parametric.delta_method import jacobian
 from lrdframe.estimators.parametric.space import Space
 from lrdframe.kernels import optimise
@@ -44,6 +45,7 @@ class Maxima:
     def __init__(self, space: Space, plan: Plan, records: np.ndarray, by_mass: bool = True) -> None:
         self.space = space
         self.plan = plan
+        self.by_mass = by_mass
         self.loglik = -records[..., VALUE]
         self.log_sigma2 = records[..., LOG_SCALE]
         self.converged = records[..., CONVERGED] == 1
@@ -134,22 +136,26 @@ class Maxima:
         return np.asarray(mass / mass.sum(axis=1, keepdims=True))
 
     def rival(self, d: np.ndarray) -> np.ndarray:
-        """From d at each maximum: that of the best one which is far from the chosen one and nearly
-        as good, or NaN.
-        """
+        """Given d at each maximum, that of the best rival to the chosen one, or NaN."""
         far = abs(d - self.best(d)[:, None]) > _FAR
+        if self.by_mass:
+            # A search that an edge stopped found no peak, and has less mass than it is given.
+            far &= self._edges() == Edge.none
         shares = np.where(far, self.shares(), 0.0)
         rival = d[np.arange(len(d)), shares.argmax(axis=1)]
         return np.where(shares.max(axis=1) >= RIVAL_SHARE, rival, np.nan)
 
     def edge(self) -> np.ndarray:
         """For each series, the ``Edge`` of the box that the best maximum is on."""
-        plan = self.plan
-        x = self.best(self.x)
+        return self.best(self._edges())
+
+    def _edges(self) -> np.ndarray:
+        low = self.plan.low[:, None]
+        high = self.plan.high[:, None]
         low_edges = np.array([one.low_edge for one in self.space.coordinates], np.int64)
         high_edges = np.array([one.high_edge for one in self.space.coordinates], np.int64)
-        on_low = x <= plan.low + _ON_EDGE
-        on_high = x >= plan.high - _ON_EDGE
+        on_low = self.x <= low + _ON_EDGE
+        on_high = self.x >= high - _ON_EDGE
         edges = np.maximum(on_low * low_edges, on_high * high_edges)
-        searched = plan.low < plan.high
-        return np.asarray((edges * searched).max(axis=1, initial=0))
+        searched = low < high
+        return np.asarray((edges * searched).max(axis=2, initial=0))
