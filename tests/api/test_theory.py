@@ -48,6 +48,38 @@ def test_bandwidth_exponents_of_the_two_step_paper(d):
     assert (np.log(sizes) / np.log(1000)).round(2).tolist() == published
 
 
+@pytest.mark.parametrize("smoothness", [0.6, 1.0, 2.0])
+@pytest.mark.parametrize(("method", "noise_ratio"), [("lw", 0.0), ("lwn", 1.0)])
+def test_bandwidth_for_any_smoothness_minimises_the_error_of_a_regression(
+    method, noise_ratio, smoothness
+):
+    n, d, curvature = 10**6, 0.4, 0.7
+    share = (np.arange(10**5) + 0.5) / 10**5  # of the band
+    columns = [np.ones(len(share)), -2 * np.log(share), share ** (2 * d)][: 2 + bool(noise_ratio)]
+    x = np.column_stack(columns)
+    variance = np.linalg.inv(x.T @ x / len(x))[1, 1]
+    bias = curvature * np.linalg.lstsq(x, share**smoothness)[0][1]
+    m = np.arange(1, n // 2)
+    best = m[np.argmin(variance / m + bias**2 * (2 * np.pi * m / n) ** (2 * smoothness))]
+    ours = lrdframe.optimal_bandwidth(
+        method, n, d=d, noise_ratio=noise_ratio, smoothness=smoothness, curvature=curvature
+    )
+    assert ours == pytest.approx(best, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("method", "options", "message"),
+    [
+        ("lw", {"smoothness": 1}, "needs curvature"),
+        ("lw", {"curvature": 1, "ar": [0.5]}, "one or the other"),
+        ("lpw", {"smoothness": 1, "curvature": 1}, "No optimal bandwidth"),
+    ],
+)
+def test_smoothness_that_cannot_be_used(method, options, message):
+    with pytest.raises(ValueError, match=message):
+        lrdframe.optimal_bandwidth(method, 1000, d=0.3, **options)
+
+
 def test_polynomial_bandwidth_is_near_the_best_in_a_simulation():
     best = round(lrdframe.optimal_bandwidth("lpw", 4000, d=0.2, ar=[0.6]))
     panel = lrdframe.simulate(4000, 0.2, [0.6], columns=500, seed=0)

@@ -31,6 +31,19 @@ def test_minimum_distance_criterion():
     )
 
 
+def test_the_estimate_has_the_least_distance_where_there_are_two_minima():
+    panel = lrdframe.simulate(250, 0.4, ma=[-0.8], columns=40, seed=16)
+    options = {"order": (0, 1), "errors": "ignore"}
+    ours = panel.lrd.estimate("mdeff", **options)
+    on_grid = [
+        panel.lrd.estimate("mdeff", fixed={"d": d, "ma1": ma1}, **options)["distance"]
+        for d in np.linspace(-0.45, 0.7, 24)
+        for ma1 in np.linspace(-0.95, 0.25, 25)
+    ]
+    assert (ours["distance"] <= np.min(on_grid, axis=0) + 1e-6).all()
+    assert ours["d"].min() < -0.1 < 0.3 < ours["d"].max()
+
+
 @pytest.mark.parametrize(
     ("years", "published"), [((1, 1989), 0.232), ((1, 989), 0.289), ((990, 1989), 0.195)]
 )
