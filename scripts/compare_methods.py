@@ -1,6 +1,6 @@
 """The simulations behind docs/choosing.md: RMSE and coverage of 95% intervals, as Markdown tables.
 
-python scripts/compare_methods.py [methods] [default] [unseen] [shifts] [tests]
+python scripts/compare_methods.py [methods] [default] [unseen] [shifts] [tests] [aggregation]
 """
 
 import sys
@@ -186,8 +186,32 @@ def tests() -> None:
         row(name + ", shifts=True" * ("shifts" in options), *(f"{rate:.1%}" for rate in rates))
 
 
+def aggregation() -> None:
+    """The size and power of that test, with its polynomial and without."""
+    jumps = {"shift_prob": 0.0075, "shift_var": 1.0}
+    designs: dict[str, dict[str, Any]] = {f"d = {d}": {"d": d} for d in (0, 0.3, 0.5, 1, 1.4)}
+    for label, dynamics in (("AR 0.8", {"ar": [0.8]}), ("MA -0.8", {"ma": [-0.8]})):
+        designs |= {f"d = {d}, {label}": {"d": d, **dynamics} for d in (0, 0.3)}
+    designs |= {
+        "d = 0, shifts": {"d": 0.0, **jumps},
+        "d = 0, rare shifts": {"d": 0.0, **jumps, "shift_prob": 0.0015},
+        "d = 0.3, large shifts": {"d": 0.3, **jumps, "shift_var": 9.0},
+    }
+    lengths = (1000, 4000)
+    degrees = (1, 0)
+    row("design", *(f"n = {n:,}, degree={k}" for k in degrees for n in lengths), head=True)
+    for label, design in designs.items():
+        panels = [draw(n, 2000, **design) for n in lengths]
+        results = [
+            panel.lrd.test("aggregation", degree=degree, errors="ignore")
+            for degree in degrees
+            for panel in panels
+        ]
+        row(label, *(f"{(result['pvalue'] <= 0.05).mean():.1%}" for result in results))
+
+
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (methods, default, unseen, shifts, tests)}
+    parts = {part.__name__: part for part in (methods, default, unseen, shifts, tests, aggregation)}
     for name in sys.argv[1:] or parts:
         parts[name]()
         print()

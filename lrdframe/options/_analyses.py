@@ -34,6 +34,15 @@ class Hypothesis(TypedDict, total=False):
             methods=each("aggregation", (1, 2, 4, 8)),
         ),
     ]
+    degree: Annotated[
+        int,
+        Option(
+            "int",
+            "The number of even powers of the frequency that describe the short-run spectrum. "
+            "0 has the most power, but mistakes short-run dynamics for a change in d.",
+            methods=each("aggregation", 1),
+        ),
+    ]
     blocks: Annotated[int, Option("int", "The number of subsamples.", methods=each("split", 2))]
     order: Annotated[
         tuple[int, int],

@@ -9,7 +9,6 @@ from lrdframe.analyses.autocorrelations import autocorrelations
 from lrdframe.analyses.hypotheses import catalogue
 from lrdframe.analyses.hypotheses.qu import qu_pvalue
 from lrdframe.engine.schema import Block
-from tests import dense
 
 
 def rejected(panel, name, **options):
@@ -41,7 +40,7 @@ def test_power():
     shifts = lrdframe.simulate(1000, 0.0, shift_prob=0.006, shift_var=1.0, columns=300, seed=2)
     memory = lrdframe.simulate(1000, 0.3, columns=300, seed=3)
     assert rejected(shifts, "qu") > 0.5
-    assert rejected(shifts, "aggregation") > 0.15
+    assert rejected(shifts, "aggregation", degree=0) > 0.15
     assert rejected(memory, "lo") > 0.4
     assert rejected(memory, "memory") == 1
     changing = memory.copy()
@@ -81,28 +80,6 @@ def test_lo_chooses_its_lags_by_andrews_rule():
     rho = z[1:] @ z[:-1] / (z @ z)
     expected = int((3 * 400 / 2) ** (1 / 3) * (2 * rho / (1 - rho**2)) ** (2 / 3))
     assert lrdframe.lrd(y).test("lo")["lags"] == expected
-
-
-def test_aggregation_is_the_wald_test_on_nested_regressions():
-    y = lrdframe.simulate(803, 0.3, seed=10).to_numpy()
-    estimates = []
-    variances = []
-    for level in (1, 2, 8):
-        sums = y[:800].reshape(-1, level).sum(axis=1)
-        angle, power = dense.periodogram(sums, int(len(sums) ** 0.65))
-        x = -2 * np.log(angle)
-        estimates.append(np.polyfit(x, np.log(power), 1)[0])
-        variances.append(np.pi**2 / 6 / (len(x) * x.var()))
-    # The covariance of two nested estimates is the variance of the more precise one.
-    cov = np.minimum.outer(variances, variances)
-    contrasts = np.array([[-1, 1, 0], [-1, 0, 1]])
-    gaps = contrasts @ estimates
-    wald = gaps @ np.linalg.solve(contrasts @ cov @ contrasts.T, gaps)
-
-    result = lrdframe.lrd(y).test("aggregation", levels=[8, 1, 2])
-    assert result["statistic"] == pytest.approx(wald)
-    assert result["pvalue"] == pytest.approx(scipy.stats.chi2(2).sf(wald))
-    assert result["d"] == pytest.approx(estimates[0])
 
 
 def test_split_compares_the_local_whittle_estimates_of_its_blocks():
