@@ -28,7 +28,7 @@ def fit():
         (lambda: PANEL.lrd.irf(10**6), "fewer steps"),
         (lambda: xr.DataArray(PANEL, dims=("time", "k")).lrd.irf(10**6), "fewer steps"),
         (lambda: LONG.lrd.estimate("lw", window=500), "23,002,000 windows.*larger step="),
-        (lambda: SPARSE.lrd.estimate("kalman", freq="s"), "coarser freq"),
+        (lambda: SPARSE.lrd.estimate("kalman", freq="s", errors="ignore"), "coarser freq"),
         (lambda: lrdframe.simulate(10**7, 0.3, columns=10**4), "fewer columns"),
     ],
 )

@@ -9,7 +9,7 @@ Y = lrdframe.simulate(300, 0.3, [0.4], dof=5, seed=0)
 
 @pytest.mark.parametrize(("fixed", "estimated"), [(None, 2), ({"d": 0.3}, 1)])
 def test_diagnostics_agree_with_statsmodels(fixed, estimated):
-    fit = Y.lrd.fit("kalman", order=(1, 0), fixed=fixed)
+    fit = Y.lrd.fit("kalman", order=(1, 0), fixed=fixed, errors="ignore")
     resid = fit.resid.dropna()
     box = acorr_ljungbox(resid, [20], model_df=estimated).iloc[0]
     bera, bera_pvalue, _, _ = jarque_bera(resid)

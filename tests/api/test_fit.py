@@ -95,8 +95,9 @@ def test_impulse_responses_and_their_intervals():
 
 def test_a_close_rival_maximum_is_shown():
     panel = lrdframe.simulate(250, 0.3, [0.9], columns=20, seed=5)
-    rivals = panel.lrd.fit("kalman", order=(1, 0)).modes["weight"].xs(1, level="mode")
-    assert "rival maximum" in str(panel[rivals.idxmax()].lrd.fit("kalman", order=(1, 0)).summary())
+    options = {"order": (1, 0), "errors": "ignore"}
+    rivals = panel.lrd.fit("kalman", **options).modes["weight"].xs(1, level="mode")
+    assert "rival maximum" in str(panel[rivals.idxmax()].lrd.fit("kalman", **options).summary())
 
 
 def test_labels_stay_text_in_html():

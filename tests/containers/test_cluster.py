@@ -12,7 +12,10 @@ import lrdframe
 import lrdframe.dask
 from lrdframe.engine.threads import default_threads
 
-pytestmark = pytest.mark.filterwarnings("ignore:Consolidated metadata")
+pytestmark = pytest.mark.filterwarnings(
+    "ignore:Consolidated metadata",
+    "ignore::lrdframe.DriftWarning",  # A few clean series of so many get it.
+)
 
 WIDE = lrdframe.simulate(400, 0.3, missing=0.1, columns=240, seed=0).set_axis(
     pd.date_range("2000", periods=400, name="time")

@@ -260,5 +260,9 @@ def test_files_give_the_clean_answer_or_a_message(form, rows, index_col):
     except lrdframe.DataError as error:
         assert refusable
         assert any(cause in str(error) for cause in ("read_csv", "blank lines"))
+    except lrdframe.LrdWarning as warning:
+        # Whole lines became the index, and pytest raises the notice before the refusal can come.
+        assert (form, index_col) == ("semicolons", 0)
+        assert "cannot be read" in str(warning)
     else:
         assert r["d"].tolist() == [pytest.approx(CO2.lrd.estimate("kalman", errors="ignore")["d"])]

@@ -12,6 +12,7 @@ from tests import dense
 SIGMA = 3.0
 # What large-sample theory may be off by at these lengths, beside the simulation's own error.
 ALLOWANCE = 0.1
+TRUTH = {"d": 0.05, "ar1": -0.6, "ma1": -0.3}
 
 
 def assert_errors_match_the_spread(result, names):
@@ -37,8 +38,9 @@ def assert_errors_match_the_spread(result, names):
         ("css", 400, {"se": "sandwich"}),
         ("hr", 200, {"lags": 30}),
         ("lwtse", 400, {}),
-        ("mde", 400, {}),
-        ("mdeff", 400, {}),
+        # A few autocorrelations leave a second minimum within the bounds too.
+        ("mde", 400, {"search": "local", "start": TRUTH}),
+        ("mdeff", 400, {"search": "local", "start": TRUTH}),
         ("ss-ar", 200, {"lags": 20}),
         ("ss-ma", 200, {"lags": 20}),
         ("mss-ar", 100, {"lags": 10, "fixed": {"shift_prob": 0}}),

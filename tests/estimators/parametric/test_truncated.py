@@ -59,8 +59,10 @@ def test_truncated_forms_match_statsmodels(method, noise, missing):
 @pytest.mark.parametrize("noise", [False, True])
 def test_no_shifts_is_the_plain_truncated_model(noise):
     y = lrdframe.simulate(300, 0.6, [-0.4], noise_var=0.5, missing=0.1, seed=1) + 5
-    plain = y.lrd.estimate("ss-ar", order=(1, 0), noise=noise)
-    switching = y.lrd.estimate("mss-ar", order=(1, 0), noise=noise, fixed={"shift_prob": 0})
+    options = {"order": (1, 0), "noise": noise, "errors": "ignore"}
+    plain = y.lrd.estimate("ss-ar", **options)
+    switching = y.lrd.estimate("mss-ar", fixed={"shift_prob": 0}, **options)
+    assert plain["status"] == switching["status"] == "ok"
     for name in ("loglik", "d", "se", "ar1", "sigma2", "aic"):
         assert switching[name] == pytest.approx(plain[name], abs=1e-4)
 
