@@ -187,13 +187,15 @@ class _Run:
 
     def _pack(self, series: np.ndarray, fields: Fields, kept: np.ndarray | None) -> None:
         job = self.job
+        are_consecutive = series[-1] - series[0] == len(series) - 1  # They are in rising order.
+        rows = slice(series[0], series[-1] + 1) if are_consecutive else series
         for name, value in fields.items():
             if name in job.curves and job.axis is None:  # it runs along time
                 steps = np.arange(value.shape[1]) if kept is None else kept
                 columns = job.place(name).start + self.first[series, None] + steps
                 self.out[series[:, None], columns] = value
-            elif name in job.curves or name in job.layout:
-                self.out[series, job.place(name)] = np.reshape(value, (len(series), -1))
+            elif name in job.layout:
+                self.out[rows, job.place(name)] = np.asarray(value).reshape(len(series), -1)
         failed = series[self.out[series, STATUS] >= FIRST_FAILURE]
         self.out[failed, N_MISSING + 1 :] = np.nan
 

@@ -71,6 +71,10 @@ EVIDENCE = (
 # Every packed row starts with these.
 HEAD = ("status", "nobs", "n_missing", "_caution", *EVIDENCE)
 STATUS, NOBS, N_MISSING, CAUTION, EDGE = range(5)
+_HEAD_LAYOUT = {name: slice(i, i + 1) for i, name in enumerate(HEAD)}
+# These two have a second name, which holds even where a curve or a regressor takes the first.
+_HEAD_LAYOUT["_status"] = _HEAD_LAYOUT["status"]
+_HEAD_LAYOUT["caution"] = _HEAD_LAYOUT["_caution"]
 
 Fields: TypeAlias = dict[str, Any]
 
@@ -176,40 +180,37 @@ class Job:
     def layout(self) -> dict[str, slice]:
         """Where each field lies in a packed row."""
         points = self.steps if self.axis is None else len(self.axis)
-        sizes = dict.fromkeys(HEAD, 1)
+        layout = dict(_HEAD_LAYOUT)
+        sizes = {}
         for name in self.fields:
-            sizes[self._key(name)] = points if name in self.curves else 1
+            # A curve or a regressor may share its name with a field of the head.
+            if name in self.curves:
+                sizes[name] = points
+            elif name in self.coefficients or name not in layout:
+                sizes[name] = 1
         sizes.update(self.hidden)
 
-        # Where the status is a curve, the series' own goes by this name.
-        layout = {"_status": slice(STATUS, STATUS + 1)}
-        start = 0
+        start = len(HEAD)
         for name, size in sizes.items():
             layout[name] = slice(start, start + size)
             start += size
         return layout
 
-    def _key(self, name: str) -> str:
-        """A curve or a regressor may share its name with a field of the head."""
-        if name in self.curves:
-            return f"curve:{name}"
-        return "_caution" if self.kind(name) is Kind.CAUTION else name
-
     def kind(self, name: str) -> Kind:
         return Kind.REAL if name in self.coefficients else _KINDS.get(name, Kind.REAL)
 
-    @property
+    @functools.cached_property
     def width(self) -> int:
         """The length of a packed row."""
         return max(place.stop for place in self.layout.values())
 
     def place(self, name: str) -> slice:
-        return self.layout[self._key(name)]
+        return self.layout[name]
 
     def read(self, rows: Any, name: str) -> Any:
         """One field from packed rows: without the last axis, unless it is a curve or hidden."""
-        place = self.place(name)
-        if name in self.curves or name in dict(self.hidden):
+        place = self.layout[name]
+        if name in self.curves or (self.hidden and name in dict(self.hidden)):
             return rows[..., place]
         return rows[..., place.start]
 
