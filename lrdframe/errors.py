@@ -101,6 +101,11 @@ class Caution(enum.IntFlag):
     extreme_value = 8
     drift = 16
 
+    @property
+    def ndim(self) -> int:
+        """0, so that pandas takes a flag for one number, although it can be iterated."""
+        return 0
+
 
 def warn(message: str, category: type[Warning]) -> None:
     """Warn at the first caller outside this package."""

@@ -65,3 +65,21 @@ def test_a_regressor_named_like_a_whole_number_keeps_its_coefficient(name):
     expected = y.lrd.estimate("kalman", exog={"x": x})["x"]
     assert y.lrd.estimate("kalman", exog={name: x})[name] == expected
     assert y.to_frame().lrd.estimate("kalman", exog={name: x})[name].item() == expected
+
+
+@pytest.mark.parametrize("container", ["pandas", "dask", "xarray", "lazy xarray"])
+def test_a_flag_picks_its_bit_from_the_field(container):
+    panel = lrdframe.simulate(500, 0.2, columns=["clean", "faulty"], seed=0)
+    panel.loc[100, "faulty"] = -999
+    array = xr.DataArray(panel, dims=("time", "name"))
+    data = {
+        "pandas": panel,
+        "dask": dd.from_pandas(panel, 2),
+        "xarray": array,
+        "lazy xarray": array.chunk(name=1),
+    }[container]
+    caution = data.lrd.estimate("lw", errors="ignore")["caution"]
+    for flags in (Caution.extreme_value, Caution.extreme_value | Caution.drift):
+        assert np.asarray(caution & flags).tolist() == [0, 8]
+        assert np.asarray(flags & caution).tolist() == [0, 8]
+    assert np.asarray(caution == Caution.extreme_value).tolist() == [False, True]

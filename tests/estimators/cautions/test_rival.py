@@ -9,7 +9,7 @@ from lrdframe import Caution, RivalWarning
 
 
 def has_rival(result):
-    return result["caution"] & Caution.rival.value > 0
+    return result["caution"] & Caution.rival > 0
 
 
 @pytest.mark.parametrize(
