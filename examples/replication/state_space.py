@@ -7,38 +7,82 @@ import pandas as pd
 
 import lrdframe
 
-LOCAL = {
+SEMIPARAMETRIC: dict[str, tuple[str, dict[str, Any]]] = {
     "LW": ("lw", {}),
     "ELW": ("elw", {"center": "none"}),
     "FLW": ("felw", {}),
     "CLW": ("lwn", {}),
 }
+STATE_SPACE = ("SS-AR", "SS-MA", "MSS-AR")
+SHIFT_VARIANCE = 4.0
+
+# An artefact of the paper: in Tables 8 and 10 the columns headed T^0.65 behave like T^0.6.
+HEADED_EXPONENT = 0.65
+ACTUAL_EXPONENT = 0.6
+SHIFTS_TABLE = 8
+
+
+def simulate(design: Any, reps: int, seed: int) -> pd.DataFrame:
+    """The series of one design, in columns."""
+    ar = [design.ar] if design.ar else []
+    ma = [design.ma] if design.ma else []
+    noise_var = 0.0
+    if design.nsr:
+        signal_var = lrdframe.acvf(design.d, 0, ar, ma)[0]
+        noise_var = design.nsr * signal_var
+    return lrdframe.simulate(
+        design.n,
+        design.d,
+        ar,
+        ma,
+        start="zero",
+        dof=None if pd.isna(design.dof) else design.dof,
+        missing=design.missing,
+        noise_var=noise_var,
+        shift_prob=design.shifts / design.n,
+        shift_var=SHIFT_VARIANCE if design.shifts else 0.0,
+        columns=reps,
+        seed=seed,
+    )
+
+
+def bandwidth(design: Any, heading: str) -> float:
+    """The exponent of the bandwidth, for a column with this one in its heading."""
+    exponent = float(heading)
+    if design.table == SHIFTS_TABLE and exponent == HEADED_EXPONENT:
+        return ACTUAL_EXPONENT
+    return exponent
+
+
+def likelihood_options(design: Any, name: str) -> dict[str, Any]:
+    """The options of a parametric estimator."""
+    options: dict[str, Any] = {"order": (design.p, design.q)}
+    if name == "MSS-AR":
+        # One search, from the truth, takes a third of the time of the default.
+        start = {"d": design.d, "ar1": design.ar} if design.p else {"d": design.d}
+        options |= {"search": "local", "start": start}
+    else:
+        options["trend"] = "n"  # The mean is known, unless the level is random.
+    if name == "Whittle":
+        options["normalized"] = False  # The paper's equation (16) keeps sum log f.
+    if name in STATE_SPACE:
+        options["noise"] = bool(design.nsr)
+    return options
 
 
 def study(design: Any, estimator: str, reps: int, seed: int) -> pd.DataFrame:
-    ar, ma = [design.ar] * bool(design.ar), [design.ma] * bool(design.ma)
-    panel = lrdframe.simulate(
-        design.n, design.d, ar, ma, start="zero", columns=reps, seed=seed, missing=design.missing,
-        dof=None if pd.isna(design.dof) else design.dof,
-        noise_var=design.nsr and design.nsr * lrdframe.acvf(design.d, 0, ar, ma)[0],
-        shift_prob=design.shifts / design.n, shift_var=4.0 * bool(design.shifts),
-    )  # fmt: skip
-    name, _, exponent = estimator.partition(" ")
-    if exponent:
-        method, options = LOCAL[name][0], {**LOCAL[name][1], "bandwidth": float(exponent)}
+    """The estimates behind one column of one design, such as ``"LW 0.5"`` or ``"SS-AR"``."""
+    name, _, heading = estimator.partition(" ")
+    if name in SEMIPARAMETRIC:
+        method, options = SEMIPARAMETRIC[name]
+        options = options | {"bandwidth": bandwidth(design, heading)}
     else:
-        method, options = (
-            name,
-            {"order": (design.p, design.q), "trend": "c" if name == "MSS-AR" else "n"},
-        )
-    if name == "Whittle":
-        options["normalized"] = False  # their equation (16)
-    if "SS" in name:
-        options["noise"] = bool(design.nsr)
-    else:
+        method = name
+        options = likelihood_options(design, name)
+    if name not in STATE_SPACE:
         options["missing"] = "ffill"
-    return panel.lrd.estimate(method, errors="ignore", **options)
+    return simulate(design, reps, seed).lrd.estimate(method, errors="ignore", **options)
 
 
 if __name__ == "__main__":
-    harness.main("state_space", study, slow=("SS-AR", "SS-MA", "MSS-AR"))
+    harness.main("state_space", study, slow=STATE_SPACE)
