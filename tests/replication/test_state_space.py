@@ -15,7 +15,7 @@ import lrdframe
 @pytest.mark.parametrize(
     "only",
     [
-        "table == 5 and panel == 'a' and n == 250 and estimator == 'Beran'",
+        "table == 5 and panel == 'b' and n == 250 and estimator == 'Beran'",
         "table == 6 and panel == 'd' and n == 250 and estimator in ('LW 0.5', 'SS-AR')",
         "table == 7 and panel == 'a' and estimator in ('ELW 0.65', 'Beran')",
         "table == 8 and panel == 'd' and n == 1500 and estimator in ('LW 0.5', 'LW 0.65')",
