@@ -25,7 +25,7 @@ def peak(bands, power, start):
 @pytest.mark.parametrize(("d", "ar"), [(0.3, [-0.6]), (0.9, [0.2, -0.5])])
 def test_calibrated_surrogate_peaks_where_the_exact_likelihood_does(d, ar):
     y = lrdframe.simulate(2000, d, ar, missing=0.25, seed=0)
-    best = y.lrd.estimate("kalman", order=(5, 0))
+    best = y.lrd.estimate("kalman", order=(5, 0), errors="ignore")
     start = best[["d", *AR_NAMES]].to_numpy(float)
 
     def shortfall(x):

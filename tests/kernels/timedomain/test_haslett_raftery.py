@@ -24,14 +24,16 @@ def prediction_errors(d):
     return errors, 2 * np.log(np.diag(root)).sum()
 
 
-@pytest.mark.parametrize(("d", "ar", "ma"), [(0.1, [], []), (0.4, [0.5, -0.2], [0.3])])
+@pytest.mark.parametrize(
+    ("d", "ar", "ma"), [(0.1, [], []), (0.4, [0.5, -0.2], [0.3]), (0.4, [0.5], [0.8, 0.3])]
+)
 def test_the_likelihood_beyond_the_exact_lags(d, ar, ma):
     y = lrdframe.simulate(N, d, ar, ma, seed=0).to_numpy() + 3
     errors, log_det = prediction_errors(d)
     e, ones = errors @ y, errors.sum(axis=1)
     e -= ones * (ones @ e) / (ones @ ones)
-    residuals = scipy.signal.lfilter(np.r_[1, -np.array(ar)], np.r_[1, ma], e)
-    sigma2 = (residuals[len(ar) :] ** 2).mean()
+    moving_average = scipy.signal.lfilter(np.r_[1, -np.array(ar)], [1], e)[max(len(ar), len(ma)) :]
+    sigma2 = (scipy.signal.lfilter([1], np.r_[1, ma], moving_average) ** 2).mean()
     loglik = -(N * (np.log(2 * np.pi * sigma2) + 1) + log_det) / 2
 
     ours = lrdframe.estimate(y, "hr", lags=LAGS, **dense.fixed(d, ar, ma))
