@@ -118,7 +118,7 @@ def at_scale(build: Callable[[], Any], **options: Any) -> Workload:
 
     def prepare() -> Work:
         data = build()
-        return lambda: np.asarray(data.lrd.estimate("kalman", **options)["d"])
+        return lambda: np.asarray(data.lrd.estimate("kalman", errors="ignore", **options)["d"])
 
     return Workload(prepare, repeats=2)
 
