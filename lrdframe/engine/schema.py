@@ -118,7 +118,7 @@ class Job:
     missing: str | None = None  # how the engine is to close or fill gaps
     takes_constant = False
     keeps_tail = False  # leave trailing NaN in place
-    block_values = 2**17  # a block and its transform stay in the second-level cache
+    block_values = 2**18  # in smaller blocks, the numpy calls cost more than the cache misses saved
 
     # Its part in messages.
     range_warning = ""  # for the series with ``_out_of_range``
