@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import scipy.fft
 from statsmodels.tsa.statespace.mlemodel import MLEModel
-from workloads import best_of
+from workloads import Work, best_of
 
 # The length of the autoregression in the statsmodels baseline.
 LAGS = 30
@@ -27,10 +27,10 @@ def pyelw(name: str, panel: pd.DataFrame, count: int) -> float:
     return best_of(3, lambda: [estimator().fit(y, m=m) for y in columns]) / len(columns)
 
 
-def rfft(panel: pd.DataFrame) -> float:
+def rfft(panel: pd.DataFrame) -> Work:
     """The Fourier transform alone, which no periodogram method can avoid."""
     rows = panel.to_numpy().T.copy()
-    return best_of(7, lambda: scipy.fft.rfft(rows)) / len(rows)
+    return lambda: scipy.fft.rfft(rows)
 
 
 class TruncatedNoise(MLEModel):

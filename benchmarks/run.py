@@ -12,9 +12,11 @@ import tracemalloc
 
 import peers
 from threadpoolctl import threadpool_limits
-from workloads import ARMA, GAPS, LONG, WORKLOADS, best_of, panel, run_python
+from workloads import ARMA, GAPS, LONG, WORKLOADS, best_of, panel, run_python, seconds
 
 import lrdframe
+
+TURNS = 40
 
 
 @functools.cache
@@ -27,28 +29,45 @@ def ours(name: str) -> float:
 def faster(name: str, beside: str, theirs: float, at_least: float) -> None:
     """Prints a row whose target is to be some times faster than the other side."""
     ratio = theirs / ours(name)
-    show(name, beside, theirs, ratio, f"faster, at least {at_least:g}", ratio >= at_least)
+    show(
+        name, beside, ours(name), theirs, ratio, f"faster, at least {at_least:g}", ratio >= at_least
+    )
 
 
 def within(name: str, beside: str, theirs: float, at_most: float) -> None:
     """Prints a row whose target is to take at most some multiple of the other side's time."""
     ratio = ours(name) / theirs
-    show(name, beside, theirs, ratio, f"the time, at most {at_most:g}", ratio <= at_most)
+    target = f"the time, at most {at_most:g}"
+    show(name, beside, ours(name), theirs, ratio, target, ratio <= at_most)
 
 
-def show(name: str, beside: str, theirs: float, ratio: float, target: str, met: bool) -> None:
+def within_fft(name: str, at_most: float) -> None:
+    """The same beside a bare FFT, in turns, since a slow moment would cover a whole side."""
+    workload = WORKLOADS[name]
+    work = workload.prepare()
+    fft = peers.rfft(panel(workload.count))
+    turns = [(seconds(work), seconds(fft)) for _ in range(TURNS)]
+    mine, theirs = (min(times) / workload.count for times in zip(*turns, strict=True))
+    ratio = mine / theirs
+    target = f"the time, at most {at_most:g}"
+    show(name, "scipy.fft.rfft", mine, theirs, ratio, target, ratio <= at_most)
+
+
+def show(
+    name: str, beside: str, mine: float, theirs: float, ratio: float, target: str, met: bool
+) -> None:
     verdict = "met" if met else "MISSED"
     if math.isnan(ratio):
         verdict = "not run"
     label = f"{name} / {beside}"
-    times = f"{1e3 * ours(name):>11.4f}{1e3 * theirs:>11.4f} ms"
+    times = f"{1e3 * mine:>11.4f}{1e3 * theirs:>11.4f} ms"
     print(f"{label:<52}{times} {ratio:>8.2f}x {target}: {verdict}", flush=True)
 
 
 def against_peers() -> None:
     local_whittle = peers.pyelw("LW", panel(10_000), 300)
     faster("lw, 10,000 series", "pyelw LW", local_whittle, at_least=50)
-    within("lw, 10,000 series", "scipy.fft.rfft", peers.rfft(panel(10_000)), at_most=2)
+    within_fft("lw, 10,000 series", at_most=2)
     faster("lw, one Series", "pyelw LW", local_whittle, at_least=1)
     faster("whittle", "pyelw LW", local_whittle, at_least=10)
     faster("mdeff", "pyelw LW", local_whittle, at_least=10)
