@@ -1,9 +1,10 @@
-"""What large-sample theory gives for a known ARFIMA model, without data."""
+"""What large-sample theory gives for a known model, without data."""
 
 import numpy as np
 from scipy.special import factorial, zeta
 
-from lrdframe.analyses import simulation
+from lrdframe.analyses import fgn
+from lrdframe.analyses.simulation import NO_SEASON, SeasonalArma
 from lrdframe.estimators.parametric import distance
 from lrdframe.kernels.arfima import theta_rows
 
@@ -15,14 +16,24 @@ _TERMS = 50_000
 _UNIT_ROOT_GAIN = 1e-14
 
 
-def curvature(d: float, ar: np.ndarray, ma: np.ndarray, power: int) -> float:
+def curvature(
+    d: float, ar: np.ndarray, ma: np.ndarray, power: int, seasonal: SeasonalArma = NO_SEASON
+) -> float:
     """The coefficient of lambda^power in log(spectrum * lambda^2d), for an even power."""
     terms = power // 2
     # The fractional part is -2d log(sin(x) / x) at x = lambda / 2, whose series has zeta values.
     total = 2 * d * zeta(power) / (terms * (2 * np.pi) ** power)
-    total += _log_series(_gain_series(np.r_[1.0, ma], terms))[-1]
-    total -= _log_series(_gain_series(np.r_[1.0, -ar], terms))[-1]
+    total += _arma_curvature(ar, ma, terms)
+    # A polynomial in L^s has at lambda the gain that the same one in L has at s lambda.
+    total += float(seasonal.period) ** power * _arma_curvature(seasonal.ar, seasonal.ma, terms)
     return float(total)
+
+
+def _arma_curvature(ar: np.ndarray, ma: np.ndarray, terms: int) -> float:
+    """The coefficient of lambda^(2 terms) in the log of the ARMA filter's squared gain."""
+    of_ma = _log_series(_gain_series(np.r_[1.0, ma], terms))[-1]
+    of_ar = _log_series(_gain_series(np.r_[1.0, -ar], terms))[-1]
+    return float(of_ma - of_ar)
 
 
 def _gain_series(polynomial: np.ndarray, terms: int) -> np.ndarray:
@@ -36,7 +47,7 @@ def _gain_series(polynomial: np.ndarray, terms: int) -> np.ndarray:
     cosine_series = (-1.0) ** k / factorial(2 * k)
     gain = cosine_series * (lags ** (2 * k[:, None]) @ products)
     if gain[0] < _UNIT_ROOT_GAIN:
-        raise ValueError("ar and ma may not have a unit root. Move it into d.")
+        raise ValueError("The AR and MA terms may not have a unit root. Move it into d.")
     return np.asarray(gain)
 
 
@@ -49,20 +60,32 @@ def _log_series(series: np.ndarray) -> np.ndarray:
     return logs
 
 
-def likelihood_covariance(ar: np.ndarray, ma: np.ndarray) -> np.ndarray:
-    """n times the covariance of (d, ar, ma) by maximum likelihood. It does not depend on d.
+def likelihood_covariance(
+    ar: np.ndarray, ma: np.ndarray, seasonal: SeasonalArma = NO_SEASON, fgn_d: float | None = None
+) -> np.ndarray:
+    """n times the covariance of (d, ar, ma, sar, sma) by maximum likelihood.
+
+    That of ARFIMA does not depend on d. ``fgn_d`` asks for fractional Gaussian noise with that d.
 
     The scores are the innovations filtered by -log(1 - L), L^j / phi(L) and L^j / theta(L), so the
     information holds the inner products of those filters' weights.
     """
-    filters = [1 / np.arange(1.0, _TERMS + 1)[None]]
-    for coefficients in (ar, -ma):
-        if len(coefficients):
-            impulses = np.eye(len(coefficients), _TERMS)
-            filters.append(simulation.arma(impulses, coefficients, np.empty(0)))
+    factors = [(ar, 1), (-ma, 1), (seasonal.ar, seasonal.period), (-seasonal.ma, seasonal.period)]
+    inverses = [SeasonalArma(one, np.empty(0), period) for one, period in factors if len(one)]
+    terms = max([_TERMS, *(inverse.memory() for inverse in inverses if inverse.period > 1)])
+
+    reciprocals = 1 / np.arange(1.0, terms + 1)
+    of_d = reciprocals if fgn_d is None else fgn.score_weights(fgn_d, terms)
+    filters = [of_d]
+    for inverse in inverses:
+        for j in range(1, len(inverse.ar) + 1):
+            impulse = np.zeros(terms)
+            impulse[j * inverse.period - 1] = 1.0
+            filters.append(inverse.apply(impulse))
     weights = np.vstack(filters)
     information = weights @ weights.T
-    information[0, 0] = np.pi**2 / 6  # The sum of 1 / k^2 converges too slowly to be cut short.
+    # The sum of 1 / k^2 converges too slowly to be cut short.
+    information[0, 0] = np.pi**2 / 6 + (of_d**2 - reciprocals**2).sum()
     return np.linalg.inv(information)
 
 

@@ -1,14 +1,19 @@
 """Exact autocovariances and exact draws of phi(L) (1 - L)^d y = theta(L) e.
 
+Seasonal polynomials may multiply phi and theta. With ``model="fgn"``, fractional Gaussian noise
+takes the place of the fractional noise (1 - L)^-d e.
+
 ``import lrdframe`` loads this module, so scipy is imported only inside the functions that use it.
 """
 
 import math
 from collections.abc import Callable
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from lrdframe import checks
+from lrdframe import checks, limits
+from lrdframe.analyses import fgn
 
 # Nearer to the unit circle, the AR filter would need many millions of steps to forget its start.
 _MAX_ROOT = 0.99999
@@ -32,19 +37,55 @@ def arma(x: np.ndarray, ar: np.ndarray, ma: np.ndarray) -> np.ndarray:
     return np.asarray(lfilter(np.r_[1.0, ma], np.r_[1.0, -ar], x))
 
 
-def _arma_memory(ar: np.ndarray, ma: np.ndarray) -> int:
+def _arma_memory(ar: np.ndarray, ma: np.ndarray, name: str = "ar") -> int:
     """The number of steps until the response of the ARMA filter is below rounding."""
     root = checks.largest_root(ar)
     if root > _MAX_ROOT:
+        remedy = "add 1 to d" if name == "ar" else "simulate with start='zero'"
         raise ValueError(
-            f"ar={ar.tolist()} is not stationary, or has a root within 1e-5 of the unit circle. "
-            "For a unit root, add 1 to d."
+            f"{name}={ar.tolist()} is not stationary, or has a root within 1e-5 of the unit "
+            f"circle. For a unit root, {remedy}."
         )
     steps = len(ar) + len(ma)
     if root > 0:
         log_decay = _LOG_DECAY + _LOG_DECAY_PER_LAG * len(ar)
         steps += math.ceil(log_decay / -math.log(root))
     return steps
+
+
+class SeasonalArma(NamedTuple):
+    """The filter Theta(L^period) / Phi(L^period), with the signs of theta and phi."""
+
+    ar: np.ndarray
+    ma: np.ndarray
+    period: int
+
+    @property
+    def size(self) -> int:
+        """The number of coefficients."""
+        return len(self.ar) + len(self.ma)
+
+    def apply(self, x: np.ndarray) -> np.ndarray:
+        """Along the last axis, from a past of zeros. Each season is a series of its own."""
+        *leading, n = x.shape
+        if not self.size or n <= self.period:
+            return x
+        cycles = math.ceil(n / self.period)
+        padded = np.zeros((*leading, cycles * self.period))
+        padded[..., :n] = x
+        by_season = padded.reshape(*leading, cycles, self.period).swapaxes(-1, -2)
+        filtered = arma(by_season, self.ar, self.ma)
+        return filtered.swapaxes(-1, -2).reshape(padded.shape)[..., :n]
+
+    def memory(self) -> int:
+        """The number of steps until its response is below rounding."""
+        steps = self.period * _arma_memory(self.ar, self.ma, "sar")
+        remedy = "Use a shorter period, or seasonal terms further from a unit root."
+        limits.require_room("The past of the seasonal filter", 2 * steps, remedy, 0)
+        return steps
+
+
+NO_SEASON = SeasonalArma(np.empty(0), np.empty(0), 1)
 
 
 def _from_ratios(ratios: np.ndarray) -> np.ndarray:
@@ -57,19 +98,42 @@ def _noise_variance(d: float) -> float:
     return math.exp(math.lgamma(1 - 2 * d) - 2 * math.lgamma(1 - d))
 
 
-def autocovariances(d: float, nlags: int, ar: np.ndarray, ma: np.ndarray) -> np.ndarray:
+def _noise_autocovariances(d: float, nlags: int) -> np.ndarray:
+    """Those of fractional noise have the ratios (k + d) / (k + 1 - d)."""
+    lags = np.arange(nlags)
+    return _noise_variance(d) * _from_ratios((lags + d) / (lags + 1 - d))
+
+
+def autocovariances(
+    d: float,
+    nlags: int,
+    ar: np.ndarray,
+    ma: np.ndarray,
+    seasonal: SeasonalArma = NO_SEASON,
+    model: str = "arfima",
+) -> np.ndarray:
     """At lags 0 to ``nlags``, for d < 0.5 and innovations of unit variance.
 
-    Those of fractional noise have the ratios (k + d) / (k + 1 - d). Running the ARMA filter over
-    them forwards and then backwards gives those of the whole model, repeated roots included.
+    Running the ARMA filter forwards and then backwards over those of the fractional part gives
+    those of the whole model, repeated roots included.
     """
-    margin = _arma_memory(ar, ma)
-    lags = np.arange(nlags + margin)
-    noise = _noise_variance(d) * _from_ratios((lags + d) / (lags + 1 - d))
+    margin = _arma_memory(ar, ma) + seasonal.memory()
+    of_noise = fgn.autocovariances if model == "fgn" else _noise_autocovariances
+    noise = of_noise(d, nlags + margin)
     two_sided = np.r_[noise[margin:0:-1], noise]
-    forwards = arma(two_sided, ar, ma)
-    both_ways = arma(forwards[::-1], ar, ma)[::-1]
+    forwards = seasonal.apply(arma(two_sided, ar, ma))
+    both_ways = seasonal.apply(arma(forwards[::-1], ar, ma))[::-1]
     return both_ways[margin : margin + nlags + 1]
+
+
+class _Filter(Protocol):
+    """The fractional part of a model, applied to rows of innovations by one transform."""
+
+    d: float
+    n: int  # the innovations that a row takes
+    padded: int  # the length of the transform
+
+    def apply(self, innovations: np.ndarray) -> np.ndarray: ...
 
 
 class _FractionalFilter:
@@ -114,6 +178,24 @@ class _StationaryFilter(_FractionalFilter):
         return np.asarray(super().apply(innovations * self.input_scale) / self.b)
 
 
+class _CirculantFilter:
+    """Turns rows of innovations into at least ``steps`` values of fractional Gaussian noise."""
+
+    def __init__(self, d: float, steps: int) -> None:
+        import scipy.fft
+
+        half = scipy.fft.next_fast_len(steps, real=True)
+        self.d = d
+        self.n = self.padded = 2 * half
+        self.transfer = fgn.transfer(d, half)
+
+    def apply(self, innovations: np.ndarray) -> np.ndarray:
+        import scipy.fft
+
+        circle = scipy.fft.irfft(scipy.fft.rfft(innovations) * self.transfer)
+        return np.asarray(circle[:, self.n // 2 :])
+
+
 def _split(d: float) -> tuple[int, float]:
     """d as a whole number plus a fraction in [-0.5, 0.5)."""
     whole = math.floor(d + 0.5)
@@ -121,31 +203,46 @@ def _split(d: float) -> tuple[int, float]:
 
 
 def stationary_signal(
-    shocks: Shocks, count: int, n: int, d: float, ar: np.ndarray, ma: np.ndarray
+    shocks: Shocks,
+    count: int,
+    n: int,
+    d: float,
+    ar: np.ndarray,
+    ma: np.ndarray,
+    seasonal: SeasonalArma = NO_SEASON,
+    model: str = "arfima",
 ) -> np.ndarray:
     """``count`` rows of type I series: stationary for d < 0.5, and beyond that the sums of such."""
     whole, fraction = _split(d)
     differences = max(-whole, 0)
-    burn_in = _arma_memory(ar, ma) + differences
-    return _draw(shocks, count, n, _StationaryFilter(fraction, burn_in + n), whole, ar, ma)
+    burn_in = _arma_memory(ar, ma) + seasonal.memory() + differences
+    kind = _CirculantFilter if model == "fgn" else _StationaryFilter
+    return _draw(shocks, count, n, kind(fraction, burn_in + n), whole, ar, ma, seasonal)
 
 
 def signal_from_zero(
-    shocks: Shocks, count: int, n: int, d: float, ar: np.ndarray, ma: np.ndarray
+    shocks: Shocks,
+    count: int,
+    n: int,
+    d: float,
+    ar: np.ndarray,
+    ma: np.ndarray,
+    seasonal: SeasonalArma = NO_SEASON,
 ) -> np.ndarray:
     """``count`` rows of type II series, which have no shocks before the first value."""
     whole, fraction = _split(d)
-    return _draw(shocks, count, n, _FractionalFilter(fraction, n), whole, ar, ma)
+    return _draw(shocks, count, n, _FractionalFilter(fraction, n), whole, ar, ma, seasonal)
 
 
 def _draw(
     shocks: Shocks,
     count: int,
     n: int,
-    fractional: _FractionalFilter,
+    fractional: _Filter,
     whole: int,
     ar: np.ndarray,
     ma: np.ndarray,
+    seasonal: SeasonalArma,
 ) -> np.ndarray:
     """Filters innovations by the fraction of d, the ARMA part and (1 - L)^-whole.
 
@@ -160,7 +257,7 @@ def _draw(
             x = fractional.apply(x)
         if whole < 0:
             x = np.diff(x, n=-whole, prepend=np.zeros((len(x), -whole)))
-        x = arma(x, ar, ma)[:, -n:]
+        x = seasonal.apply(arma(x, ar, ma))[:, -n:]
         for _ in range(whole):
             x = np.cumsum(x, axis=1)
         out[first : first + batch] = x

@@ -1,4 +1,4 @@
-"""Simulated ARFIMA series, and their autocovariances."""
+"""Simulated series with long memory, and their autocovariances."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -9,15 +9,26 @@ import pandas as pd
 
 from lrdframe import checks, limits
 from lrdframe.analyses import simulation
+from lrdframe.analyses.garch import volatility
+from lrdframe.api.model_arguments import read_garch, read_model, read_seasonal
 
 _MAX_D = 10
-_SIGNALS = {"stationary": simulation.stationary_signal, "zero": simulation.signal_from_zero}
+_STARTS = ("stationary", "zero")
 
 
 def acvf(
-    d: float, nlags: int, ar: Sequence[float] = (), ma: Sequence[float] = (), *, sigma2: float = 1.0
+    d: float,
+    nlags: int,
+    ar: Sequence[float] = (),
+    ma: Sequence[float] = (),
+    *,
+    sigma2: float = 1.0,
+    sar: Sequence[float] = (),
+    sma: Sequence[float] = (),
+    period: int | None = None,
+    model: str = "arfima",
 ) -> np.ndarray:
-    """Autocovariances of a stationary ARFIMA model.
+    """Autocovariances of a stationary ARFIMA model, or of fractional Gaussian noise.
 
     The model is phi(L) (1 - L)^d y = theta(L) e, with phi(L) = 1 - ar1 L - ... and
     theta(L) = 1 + ma1 L + ..., which are statsmodels' signs.
@@ -33,7 +44,15 @@ def acvf(
     ma : sequence of float, optional
         Up to ten coefficients ma1, ma2, ... of theta(L).
     sigma2 : float, default 1.0
-        The variance of the innovations e.
+        The variance of the innovations e, or of the fractional Gaussian noise.
+    sar, sma : sequence of float, optional
+        Up to ten coefficients each of 1 - sar1 L^s - ... and 1 + sma1 L^s + ..., which multiply
+        phi(L) and theta(L).
+    period : int, optional
+        The seasonal lag s, in steps. ``sar`` and ``sma`` need it.
+    model : {"arfima", "fgn"}, default "arfima"
+        ``"fgn"`` puts fractional Gaussian noise with H = d + 1/2 in the place of (1 - L)^-d e. Then
+        d is above -0.5.
 
     Returns
     -------
@@ -43,6 +62,9 @@ def acvf(
     References
     ----------
     Hosking, J. R. M. (1981). Fractional differencing. Biometrika 68, 165-176.
+
+    Mandelbrot, B. B. and Van Ness, J. W. (1968). Fractional Brownian motions, fractional noises and
+    applications. SIAM Review 10, 422-437.
 
     Examples
     --------
@@ -54,6 +76,13 @@ def acvf(
 
     >>> lrdframe.acvf(0, 2, ar=[0.5], sigma2=3).round(4)
     array([4., 2., 1.])
+    >>> lrdframe.acvf(0, 4, sma=[0.5], period=4)
+    array([1.25, 0.  , 0.  , 0.  , 0.5 ])
+
+    Fractional Gaussian noise with H = 0.8:
+
+    >>> lrdframe.acvf(0.3, 2, model="fgn").round(4)
+    array([1.    , 0.5157, 0.3683])
     """
     if checks.number("d", d, -_MAX_D) >= 0.5:
         raise ValueError(
@@ -61,9 +90,11 @@ def acvf(
         )
     phi = checks.polynomial("ar", ar)
     theta = checks.polynomial("ma", ma)
+    seasonal = read_seasonal(sar, sma, period)
+    model = read_model(model, d)
     nlags = checks.whole("nlags", nlags, 0)
     sigma2 = checks.number("sigma2", sigma2, 0)
-    return sigma2 * simulation.autocovariances(d, nlags, phi, theta)
+    return sigma2 * simulation.autocovariances(d, nlags, phi, theta, seasonal, model)
 
 
 @overload
@@ -74,6 +105,11 @@ def simulate(
     ma: Sequence[float] = ...,
     *,
     sigma2: float = ...,
+    sar: Sequence[float] = ...,
+    sma: Sequence[float] = ...,
+    period: int | None = ...,
+    model: str = ...,
+    garch: tuple[float, float] | None = ...,
     noise_var: float = ...,
     dof: float | None = ...,
     missing: float = ...,
@@ -93,6 +129,11 @@ def simulate(
     ma: Sequence[float] = ...,
     *,
     sigma2: float = ...,
+    sar: Sequence[float] = ...,
+    sma: Sequence[float] = ...,
+    period: int | None = ...,
+    model: str = ...,
+    garch: tuple[float, float] | None = ...,
     noise_var: float = ...,
     dof: float | None = ...,
     missing: float = ...,
@@ -111,6 +152,11 @@ def simulate(
     ma: Sequence[float] = (),
     *,
     sigma2: float = 1.0,
+    sar: Sequence[float] = (),
+    sma: Sequence[float] = (),
+    period: int | None = None,
+    model: str = "arfima",
+    garch: tuple[float, float] | None = None,
     noise_var: float = 0.0,
     dof: float | None = None,
     missing: float = 0.0,
@@ -120,7 +166,7 @@ def simulate(
     columns: int | Iterable[Any] | None = None,
     seed: int | np.random.Generator | None = None,
 ) -> pd.Series | pd.DataFrame:
-    """Simulate ARFIMA series, with noise, level shifts and gaps if asked.
+    """Simulate ARFIMA series or fractional Gaussian noise, with noise, shifts and gaps if asked.
 
     The signal follows phi(L) (1 - L)^d y = theta(L) e, with phi(L) = 1 - ar1 L - ... and
     theta(L) = 1 + ma1 L + ...
@@ -138,7 +184,20 @@ def simulate(
     ma : sequence of float, optional
         Up to ten coefficients ma1, ma2, ... of theta(L).
     sigma2 : float, default 1.0
-        The variance of the innovations e.
+        The variance of the innovations e, or of the fractional Gaussian noise.
+    sar, sma : sequence of float, optional
+        Up to ten coefficients each of 1 - sar1 L^s - ... and 1 + sma1 L^s + ..., which multiply
+        phi(L) and theta(L).
+    period : int, optional
+        The seasonal lag s, in steps. ``sar`` and ``sma`` need it.
+    model : {"arfima", "fgn"}, default "arfima"
+        ``"fgn"`` puts fractional Gaussian noise with H = d + 1/2 in the place of (1 - L)^-d e, for
+        -0.5 < d < 0.5. For 0.5 < d < 1.5 it gives fractional Brownian motion, the running sum of
+        that noise with H = d - 1/2. The ARMA terms filter either.
+    garch : (float, float), optional
+        (alpha, beta), with a sum below 1, gives e the conditional variance
+        h_t = omega + alpha e_(t-1)^2 + beta h_(t-1). omega = sigma2 (1 - alpha - beta), so the
+        series keeps its autocovariances.
     noise_var : float, default 0.0
         The variance of Gaussian white noise that is added to the signal.
     dof : float, optional
@@ -167,6 +226,14 @@ def simulate(
     ----------
     Hosking, J. R. M. (1981). Fractional differencing. Biometrika 68, 165-176.
 
+    Mandelbrot, B. B. and Van Ness, J. W. (1968). Fractional Brownian motions, fractional noises and
+    applications. SIAM Review 10, 422-437.
+
+    Davies, R. B. and Harte, D. S. (1987). Tests for Hurst effect. Biometrika 74, 95-101.
+
+    Bollerslev, T. (1986). Generalized autoregressive conditional heteroskedasticity. Journal of
+    Econometrics 31, 307-327.
+
     Examples
     --------
     >>> import lrdframe
@@ -175,12 +242,26 @@ def simulate(
     (500, 50)
     >>> lrdframe.simulate(500, 0.3, columns=20, seed=0).shape
     (500, 20)
+
+    A monthly series, fractional Brownian motion with H = 0.7, and returns with GARCH:
+
+    >>> monthly = lrdframe.simulate(600, 0.2, sar=[0.6], period=12, seed=0)
+    >>> motion = lrdframe.simulate(1000, 1.2, model="fgn", seed=0)
+    >>> returns = lrdframe.simulate(1000, 0, garch=(0.1, 0.85), dof=6, seed=0)
     """
     n = checks.whole("n", n, 1)
     d = checks.number("d", d, -_MAX_D, _MAX_D)
     phi = checks.polynomial("ar", ar)
     theta = checks.polynomial("ma", ma)
-    signal = _SIGNALS[checks.choice("start", start, _SIGNALS)]
+    seasonal = read_seasonal(sar, sma, period)
+    model = read_model(model, d)
+    garch = read_garch(garch)
+    from_zero = checks.choice("start", start, _STARTS) == "zero"
+    if from_zero and model == "fgn":
+        raise ValueError(
+            "start='zero' is for model='arfima'. Fractional Gaussian noise is stationary by "
+            "definition, so leave start out."
+        )
     sigma2 = checks.number("sigma2", sigma2, 0)
     noise_var = checks.number("noise_var", noise_var, 0)
     shift_var = checks.number("shift_var", shift_var, 0)
@@ -195,7 +276,14 @@ def simulate(
 
     # Each ingredient has its own stream, so that asking for one leaves the others as they were.
     for_signal, for_noise, for_times, for_sizes, for_gaps = np.random.default_rng(seed).spawn(5)
-    y = signal(_innovations(for_signal, sigma2, dof), len(labels), n, d, phi, theta)
+    if garch is None:
+        shocks = _innovations(for_signal, sigma2, dof)
+    else:
+        shocks = _garch_innovations(for_signal, sigma2, dof, *garch)
+    if from_zero:
+        y = simulation.signal_from_zero(shocks, len(labels), n, d, phi, theta, seasonal)
+    else:
+        y = simulation.stationary_signal(shocks, len(labels), n, d, phi, theta, seasonal, model)
     if noise_var > 0:
         y += math.sqrt(noise_var) * for_noise.standard_normal(y.shape)
     if shift_prob > 0:
@@ -227,6 +315,20 @@ def _innovations(
         return lambda shape: sigma * generator.standard_normal(shape)
     scale = sigma * math.sqrt(1 - 2 / dof)
     return lambda shape: scale * generator.standard_t(dof, shape)
+
+
+def _garch_innovations(
+    generator: np.random.Generator, sigma2: float, dof: float | None, alpha: float, beta: float
+) -> simulation.Shocks:
+    """The same draws, each times its conditional standard deviation."""
+    standardised = _innovations(generator, 1.0, dof)
+    earlier = _innovations(generator.spawn(1)[0], 1.0, dof)
+
+    def shocks(shape: tuple[int, int]) -> np.ndarray:
+        z = standardised(shape)
+        return np.asarray(math.sqrt(sigma2) * volatility(z, alpha, beta, earlier) * z)
+
+    return shocks
 
 
 def _make_gaps(y: np.ndarray, gaps: int, generator: np.random.Generator) -> None:

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from lrdframe import checks
+from lrdframe.api.model_arguments import read_model, read_seasonal
 
 _FITTING_NOISE = ("lwn", "nlpe", "alpe")
 _WITH_BANDWIDTH = ("gph", "lw", "elw", "felw", "lpw", "extlw", "extlpw", *_FITTING_NOISE)
@@ -71,6 +72,9 @@ def optimal_bandwidth(
     d: float,
     ar: Sequence[float] = (),
     ma: Sequence[float] = (),
+    sar: Sequence[float] = (),
+    sma: Sequence[float] = (),
+    period: int | None = None,
     noise_ratio: float = 0.0,
     degree: int | None = None,
     smoothness: float = 2.0,
@@ -95,6 +99,11 @@ def optimal_bandwidth(
         The coefficients of phi(L) = 1 - ar1 L - ...
     ma : sequence of float, optional
         The coefficients of theta(L) = 1 + ma1 L + ...
+    sar, sma : sequence of float, optional
+        Up to ten coefficients each of 1 - sar1 L^s - ... and 1 + sma1 L^s + ..., which multiply
+        phi(L) and theta(L).
+    period : int, optional
+        The seasonal lag s, in steps. ``sar`` and ``sma`` need it.
     noise_ratio : float, default 0.0
         The spectrum of added noise over that of the signal's short-run part, at frequency zero. No
         formula is known for a polynomial method under noise.
@@ -104,7 +113,7 @@ def optimal_bandwidth(
         alpha, from 0.1 to 2, in the signal's spectrum C lambda^-2d (1 + G lambda^alpha). It is 2
         for every ARFIMA model, and 1 for memory at a seasonal frequency.
     curvature : float, optional
-        G, in place of the one that d, ``ar`` and ``ma`` imply. Any other smoothness needs it.
+        G, in place of the one that d and the ARMA terms imply. Any other smoothness needs it.
 
     Returns
     -------
@@ -143,6 +152,7 @@ def optimal_bandwidth(
     beta = checks.number("noise_ratio", noise_ratio, 0)
     phi = checks.polynomial("ar", ar)
     theta = checks.polynomial("ma", ma)
+    seasonal = read_seasonal(sar, sma, period)
     if name in _FITTING_NOISE or beta > 0:
         d = checks.number("d", d, *_D_UNDER_NOISE)
     else:
@@ -158,9 +168,11 @@ def optimal_bandwidth(
         if alpha < 2:
             raise ValueError("ARFIMA models have smoothness=2. Any other needs curvature= too.")
         # The bias comes from the first power of the frequency that the method does not fit.
-        curvature = asymptotics.curvature(d, phi, theta, power=2 * estimator.degree + 2)
-    elif len(phi) or len(theta):
-        raise ValueError("curvature takes the place of ar and ma. Pass one or the other.")
+        curvature = asymptotics.curvature(d, phi, theta, 2 * estimator.degree + 2, seasonal)
+    elif len(phi) or len(theta) or seasonal.size:
+        raise ValueError(
+            "curvature takes the place of ar and ma, and of sar and sma. Pass one or the other."
+        )
 
     # Without bias the best bandwidth is infinite. numpy's floats give that, where Python's raise.
     g = np.float64(checks.number("curvature", curvature))
@@ -188,10 +200,14 @@ def asymptotic_se(
     d: float,
     ar: Sequence[float] = (),
     ma: Sequence[float] = (),
+    sar: Sequence[float] = (),
+    sma: Sequence[float] = (),
+    period: int | None = None,
+    model: str = "arfima",
     lags: int = 10,
     d0: float = 0.5,
 ) -> pd.Series:
-    """Large-sample standard errors of d, ar and ma, for a known model and a complete series.
+    """Large-sample standard errors of d and the ARMA terms, for a known model without gaps.
 
     Parameters
     ----------
@@ -201,11 +217,19 @@ def asymptotic_se(
         The length of the series.
     d : float
         The true memory parameter: from -1 to 0.249 for ``"mde"``, and that much above ``d0`` for
-        ``"mdeff"``. The standard errors of ``"kalman"`` do not depend on it.
+        ``"mdeff"``. For ARFIMA, the standard errors of ``"kalman"`` do not depend on it.
     ar : sequence of float, optional
         The coefficients of a stationary phi(L) = 1 - ar1 L - ...
     ma : sequence of float, optional
         The coefficients of an invertible theta(L) = 1 + ma1 L + ...
+    sar, sma : sequence of float, optional
+        Up to ten coefficients each of 1 - sar1 L^s - ... and 1 + sma1 L^s + ..., which multiply
+        phi(L) and theta(L).
+    period : int, optional
+        The seasonal lag s, in steps. ``sar`` and ``sma`` need it.
+    model : {"arfima", "fgn"}, default "arfima"
+        ``"fgn"`` is fractional Gaussian noise with H = d + 1/2, or for d above 0.5 its running sum.
+        This and the seasonal terms are for ``"kalman"``.
     lags : int, default 10
         The number of autocorrelations that ``"mde"`` and ``"mdeff"`` match.
     d0 : float, default 0.5
@@ -214,7 +238,8 @@ def asymptotic_se(
     Returns
     -------
     pandas.Series
-        The standard errors, indexed by ``d``, ``ar1``, ... and ``ma1``, ...
+        The standard errors, indexed by ``d``, ``ar1``, ..., ``ma1``, ..., ``sar1``, ... and
+        ``sma1``, ...
 
     References
     ----------
@@ -227,6 +252,8 @@ def asymptotic_se(
     {'d': 0.0349}
     >>> lrdframe.asymptotic_se("mdeff", 500, d=0.4, ma=[0.4]).round(4).to_dict()
     {'d': 0.0482, 'ma1': 0.0529}
+    >>> lrdframe.asymptotic_se("kalman", 500, d=0.4, model="fgn").round(4).to_dict()
+    {'d': 0.0301}
     """
     from lrdframe.analyses import asymptotics
     from lrdframe.estimators.parametric import space
@@ -235,16 +262,26 @@ def asymptotic_se(
     n = checks.whole("n", n, 1)
     phi = checks.polynomial("ar", ar)
     theta = checks.polynomial("ma", ma)
-    if max(checks.largest_root(phi), checks.largest_root(-theta)) > asymptotics.MAX_ROOT:
+    seasonal = read_seasonal(sar, sma, period)
+    is_fgn = read_model(model, checks.number("d", d)) == "fgn"
+    polynomials = (phi, -theta, seasonal.ar, -seasonal.ma)
+    if max(map(checks.largest_root, polynomials)) > asymptotics.MAX_ROOT:
         raise ValueError(
             "The model must be stationary and invertible, "
             f"with inverse roots up to {asymptotics.MAX_ROOT}. A unit root belongs in d."
         )
     parameters = ["d", *space.coefficient_names(len(phi), len(theta))]
+    parameters += [
+        f"s{name}" for name in space.coefficient_names(len(seasonal.ar), len(seasonal.ma))
+    ]
 
     if name == "kalman":
-        checks.number("d", d)
-        cov = asymptotics.likelihood_covariance(phi, theta)
+        d_of_noise = d - 1 if d > 0.5 else d
+        cov = asymptotics.likelihood_covariance(
+            phi, theta, seasonal, d_of_noise if is_fgn else None
+        )
+    elif is_fgn or seasonal.size:
+        raise ValueError(f"{name} fits neither seasonal terms nor model='fgn'. Use 'kalman'.")
     else:
         filtered = checks.number("d0", d0, 0, 1) if name == "mdeff" else 0.0
         low, high = _D_FOR_DISTANCE
