@@ -20,6 +20,7 @@ from lrdframe.analyses.sieve import Sieve
 from lrdframe.analyses.sweep import Sweep as SweepJob
 from lrdframe.api.fit import Fit
 from lrdframe.api.fitted import Fitted
+from lrdframe.api.fitted_arrays import FittedArrays
 from lrdframe.api.levels import warn_if_alpha
 from lrdframe.containers.arrays import Arrays
 from lrdframe.containers.base import Container
@@ -270,4 +271,5 @@ class FitModel(Verb[Parametric]):
 
     def result(self, container: Container, job: Parametric) -> Fit:
         container.detach()
-        return Fit(Fitted(container, job, container.run(job)))
+        kind = FittedArrays if isinstance(container, Arrays) else Fitted
+        return Fit(kind(container, job, container.run(job)))

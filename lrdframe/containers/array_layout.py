@@ -100,19 +100,13 @@ def require_known_sizes(obj: Any) -> None:
 
 
 def label_table(obj: Any, dim: Hashable, axis: Any, exog: list[Any]) -> pd.DataFrame:
-    """The labels along the time dimension: what is named as time or exog, and what may be dates."""
+    """The labels along time alone: the named time, exog in memory, and what may be dates."""
     variables = _variables(obj)
     if lacking := [name for name in exog if name not in variables]:
         raise DataError(f"There is no variable or coordinate {checks.listing(lacking)} for exog.")
-    for name in exog:
-        if variables[name].dims != (dim,):
-            raise DataError(
-                f"The exog {name!r} must have the one dimension {dim!r}, "
-                f"not {variables[name].dims}."
-            )
 
     index = obj.indexes.get(dim, pd.RangeIndex(obj.sizes[dim]))
-    named = [*_as_list(axis), *exog]
+    named = [*_as_list(axis), *(name for name in exog if variables[name].chunks is None)]
     table = {}
     for name, variable in variables.items():
         if variable.dims != (dim,) or name in index.names or name == dim:

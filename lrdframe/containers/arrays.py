@@ -1,5 +1,6 @@
 """xarray DataArrays and Datasets, in memory or on dask."""
 
+import copy
 import math
 from collections.abc import Hashable, Mapping
 from typing import Any
@@ -8,8 +9,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from lrdframe import checks
+from lrdframe.containers import array_exog, chunks, future, history
 from lrdframe.containers import array_layout as layout
-from lrdframe.containers import chunks, history
 from lrdframe.containers import exog as regressors
 from lrdframe.containers.base import Container
 from lrdframe.containers.request import Request
@@ -68,13 +70,33 @@ class Arrays(Container):
         self.array = layout.series_of(obj, self.dim, left_out)
         if rows.kept is not None:
             self.array = self.array[..., rows.kept]
-        self.lazy = self.array.chunks is not None
         super().__init__(request, rows, one_variable=self.array.ndim == 1)
-        if request.exog is not None:
+
+        # Regressors that are lazy or differ by series. The others are in ``exog``.
+        self.aligned = array_exog.NONE
+        given = array_exog.by_name(request.exog, obj, exog_names)
+        if not array_exog.are_plain(given):
+            aligner = array_exog.Aligner(self.array, rows)
+            self._set_aligned(aligner.past(given, table, are_own=bool(exog_names)))
+        elif request.exog is not None:
             self._set_exog(request.exog, table)
             self._require_some_exog()
+        self.lazy = self.array.chunks is not None
         if request.history is not None:
             self._set_history(self.past_rows)
+
+    def _set_aligned(self, aligned: array_exog.Aligned) -> None:
+        for notice in aligned.notices:
+            self.notify(notice)
+        is_lazy = self.array.chunks is not None
+        if not (aligned.dims or (aligned.lazy and is_lazy)):
+            self.exog_names, self.exog = regressors.on_grid(aligned.table(), self.grid)
+            self._require_some_exog()
+            return
+        self.aligned = aligned
+        self.exog_names = tuple(aligned.variables)
+        if aligned.lazy and not is_lazy:
+            self.array = self.array.chunk(aligned.cell_chunks())
 
     def _require_some_exog(self) -> None:
         """Each chunk checks the regressors at its own values. One that has none fails at once."""
@@ -85,13 +107,37 @@ class Arrays(Container):
     def _variables_at_once(self) -> int:
         return 1 if self.lazy else math.prod(self.array.shape[:-1])
 
+    def future_exog(self, exog: Any, h: int) -> future.Future:
+        if not self.exog_names or array_exog.are_plain(array_exog.by_name(exog)):
+            return super().future_exog(exog, h)
+        given = array_exog.among(self.exog_names, exog)
+        if lacking := [name for name in self.exog_names if name not in given]:
+            raise DataError(
+                f"The future exog lacks {checks.listing(lacking)}. "
+                "Pass a Dataset or a mapping that has every regressor."
+            )
+        if array_exog.are_plain(given):  # only other variables of the Dataset were not
+            return super().future_exog(given, h)
+
+        aligned, stamps = array_exog.Aligner(self.array, self.rows).ahead(given, h)
+        for notice in aligned.notices:
+            self.notify(notice)
+        values = aligned.stacked(self.array.shape[:-1])
+        return future.Future(values if self.lazy else np.asarray(values), stamps, by_series=True)
+
+    def _own_dims(self, name: Hashable) -> tuple[Hashable, ...]:
+        """The dimensions along which the results for a variable of a Dataset can differ."""
+        own = self.original[name].dims
+        gained = self.aligned.dims - {"variable", *own}
+        return (*own, *(dim for dim in self.array.dims if dim in gained))
+
     def distinct(self) -> np.ndarray | None:
         """In a Dataset, a variable is repeated along the dimensions that it lacks."""
         if isinstance(self.original, xr.DataArray):
             return None
         distinct = np.zeros(self.array.shape[:-1], bool)
         for i, name in enumerate(self.array["variable"].values.tolist()):
-            own = self.original[name].dims
+            own = self._own_dims(name)
             distinct[i, *(slice(None) if dim in own else 0 for dim in self.array.dims[1:-1])] = True
         return distinct[..., None] if self.rolling else distinct
 
@@ -101,6 +147,7 @@ class Arrays(Container):
     def detach(self) -> None:
         self.array = self.array.copy()
         self.exog = self.exog.copy()
+        self.aligned = copy.deepcopy(self.aligned)
         self.original = self.original.copy()
 
     def _run(self, job: Job, extra: Any, errors: str) -> Any:
@@ -111,13 +158,16 @@ class Arrays(Container):
             self.rolling,
             self.exog_names,
             self.exog,
+            bool(self.aligned.dims),
             self.boundary,
             threads=(self.threads or 1) if self.lazy else self.threads,
             progress=False if self.lazy else self.progress,
         )
+        columns = [variable.data for variable in self.aligned.variables.values()]
         if self.lazy:
-            return chunks.lazily(task, self.array.data, extra, errors)
-        rows, report = task.run(self.array.values, extra, None if self.single else self.label)
+            return chunks.lazily(task, self.array.data, columns, extra, errors)
+        label = None if self.single else self.label
+        rows, report = task.run(self.array.values, columns, extra, label)
         report.deliver(errors)
         return rows
 
@@ -193,7 +243,7 @@ class Arrays(Container):
 
         variables = {}
         for i, name in enumerate(self.array["variable"].values.tolist()):
-            own_dims = original[name].dims
+            own_dims = self._own_dims(name)
             broadcast = {dim: 0 for dim in result.dims[1:] if dim not in own_dims}
             variables[name] = result[i][broadcast].transpose(*own_dims)
         return original.assign(variables)

@@ -45,9 +45,18 @@ def as_table(exog: Any) -> tuple[pd.DataFrame, bool]:
     if isinstance(exog, pd.Series):
         return exog.to_frame(0 if exog.name is None else exog.name), True
     if isinstance(exog, Mapping):
+        exog = {name: _as_column(name, value) for name, value in exog.items()}
         are_series = bool(exog) and all(isinstance(v, pd.Series) for v in exog.values())
         return pd.DataFrame(exog), are_series
     return pd.DataFrame(exog), isinstance(exog, pd.DataFrame)
+
+
+def _as_column(name: Any, value: Any) -> Any:
+    """A DataArray as a Series if it has labels, which pandas would not look at."""
+    if not isinstance(value, xr.DataArray):
+        return value
+    table, labelled = _from_xarray(value.rename(name))
+    return table.iloc[:, 0] if labelled else table.iloc[:, 0].to_numpy()
 
 
 def _from_xarray(exog: xr.DataArray | xr.Dataset) -> tuple[pd.DataFrame, bool]:
@@ -59,7 +68,10 @@ def _from_xarray(exog: xr.DataArray | xr.Dataset) -> tuple[pd.DataFrame, bool]:
     dims = {variable.dims for variable in variables.values()}
     if len(dims) != 1 or len(own := dims.pop()) != 1:
         found = {name: variable.dims for name, variable in variables.items()}
-        raise DataError(f"Each exog must have the one dimension that is time, and not {found}.")
+        raise DataError(
+            f"For a table, each exog must have the one dimension that is time, and not {found}. "
+            "Regressors that differ by series need xarray data, or columns of long data."
+        )
     table = pd.DataFrame({name: masked(variable).values for name, variable in variables.items()})
     dated = [name for name, v in exog.coords.items() if v.dims == own and v.dtype.kind == "M"]
     if own[0] in exog.coords or len(dated) == 1:
@@ -67,9 +79,13 @@ def _from_xarray(exog: xr.DataArray | xr.Dataset) -> tuple[pd.DataFrame, bool]:
     return table, False
 
 
-def name_columns(table: pd.DataFrame) -> pd.DataFrame:
+def column_name(name: Any) -> Any:
     """Columns that only have a position become x1, x2, ..."""
-    return table.rename(columns=lambda name: f"x{name + 1}" if isinstance(name, int) else name)
+    return f"x{name + 1}" if isinstance(name, int) else name
+
+
+def name_columns(table: pd.DataFrame) -> pd.DataFrame:
+    return table.rename(columns=column_name)
 
 
 def read(exog: Any, table: pd.DataFrame, rows: Rows) -> pd.DataFrame:

@@ -24,6 +24,7 @@ class Future(NamedTuple):
     values: np.ndarray  # groups (or 1) x columns x h
     stamps: pd.Index | None = None  # h for each group, where they are not the grid's own
     notice: str | None = None
+    by_series: bool = False  # then the values have the series' axes for the groups, and may be lazy
 
 
 def read(exog: Any, names: tuple[str, ...], rows: Rows, h: int) -> Future:

@@ -84,7 +84,8 @@ class Exog(TypedDict, total=False):
             "labels, labelled object, mapping or array",
             "Regressors: the names of columns or variables, or their values. A labelled object "
             "is aligned by its index or time stamps. They must be finite wherever a series is "
-            "observed.",
+            "observed. On xarray they may have any of the data's other dimensions too, matched "
+            "by label, and may be lazy; a series that lacks a value then gets a status.",
         ),
     ]
 
