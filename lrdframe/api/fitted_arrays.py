@@ -11,6 +11,7 @@ from lrdframe.analyses import predictions
 from lrdframe.analyses.bands import BAND, MAX_HORIZON
 from lrdframe.analyses.predictions.own_future import OwnFuture
 from lrdframe.api.fitted import Fitted
+from lrdframe.containers.glossary import StandardErrors
 from lrdframe.engine.schema import FIRST_FAILURE, Fields
 from lrdframe.errors import DataError
 
@@ -18,6 +19,10 @@ _NO_FUTURE = "The future exog is missing or infinite at some steps"
 
 
 class FittedArrays(Fitted):
+    def standard_errors(self) -> Fields:
+        """Marked as such, because their names are those of the parameters."""
+        return StandardErrors(super().standard_errors())
+
     def forecast(self, h: int, level: float | None, exog: Any) -> tuple[Fields, pd.Index | None]:
         """The future regressors may differ by series, and be lazy."""
         h = checks.whole("h", h, 1, MAX_HORIZON)

@@ -215,7 +215,7 @@ class _Fractional(Verb[transforms.Fractional]):
             name = "d (or a mapping or labelled array of them)"
             d = checks.number(name, d, -transforms.MAX_D, transforms.MAX_D)
         rows = container.run(job, container.per_series("d", d))
-        result = container.like_input(job.read(rows, "values"))
+        result = container.like_input(job.read(rows, "values"), self.name)
         result.attrs = {name: value for name, value in result.attrs.items() if name != _CENTER}
         if job.center == "mean" and not job.has_history:
             result.attrs[_CENTER] = _WHOLE_MEAN
@@ -254,7 +254,7 @@ class LogSquared(Verb[transforms.LogSquared]):
         return transforms.LogSquared(self.zeros, container.longest)
 
     def result(self, container: Container, job: transforms.LogSquared) -> Any:
-        return container.like_input(job.read(container.run(job), "values"))
+        return container.like_input(job.read(container.run(job), "values"), self.name)
 
 
 @dataclass

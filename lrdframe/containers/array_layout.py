@@ -10,6 +10,7 @@ import pandas as pd
 import xarray as xr
 
 from lrdframe import checks
+from lrdframe.containers import references
 from lrdframe.containers.request import Request
 from lrdframe.containers.rows import Rows
 from lrdframe.containers.values import masked
@@ -144,10 +145,13 @@ def series_of(obj: Any, dim: Hashable, left_out: list[Any]) -> xr.DataArray:
         return array.transpose(..., dim)
 
     bounds = {v.attrs.get("bounds") or v.encoding.get("bounds") for v in obj.variables.values()}
+    projections = [
+        name for v in obj.variables.values() for name in references.grid_mapping([v]).names
+    ]
     chosen = [
         name
         for name, array in obj.data_vars.items()
-        if dim in array.dims and name not in bounds and name not in left_out
+        if dim in array.dims and name not in (*bounds, *projections, *left_out)
     ]
     if not chosen or "variable" in obj.dims:
         raise DataError(

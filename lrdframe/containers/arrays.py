@@ -10,31 +10,22 @@ import pandas as pd
 import xarray as xr
 
 from lrdframe import checks
-from lrdframe.containers import array_exog, chunks, future, history
+from lrdframe.containers import (
+    array_exog,
+    array_results,
+    chunks,
+    future,
+    glossary,
+    history,
+    references,
+)
 from lrdframe.containers import array_layout as layout
 from lrdframe.containers import exog as regressors
 from lrdframe.containers.base import Container
 from lrdframe.containers.request import Request
-from lrdframe.engine.schema import STATUSES, Fields, Job, Kind
-from lrdframe.errors import Caution, DataError
+from lrdframe.engine.schema import Fields, Job
+from lrdframe.errors import DataError
 from lrdframe.timeaxis import segments
-
-_STATUS_ATTRS = {
-    "flag_values": np.arange(len(STATUSES), dtype=np.int8),
-    "flag_meanings": " ".join(STATUSES),
-}
-_CAUTION_ATTRS = {
-    "flag_masks": np.array(list(Caution), dtype=np.int16),
-    "flag_meanings": " ".join(Caution.__members__),
-}
-
-
-def _typed_variable(kind: Kind, dims: tuple[Hashable, ...], values: Any) -> xr.Variable:
-    if kind is Kind.STATUS:
-        return xr.Variable(dims, values.astype(np.int8), _STATUS_ATTRS)
-    if kind is Kind.CAUTION:
-        return xr.Variable(dims, values.astype(np.int16), _CAUTION_ATTRS)
-    return xr.Variable(dims, values.astype(np.int64) if kind is Kind.COUNT else values)
 
 
 def _observed(array: xr.DataArray) -> np.ndarray:
@@ -82,6 +73,9 @@ class Arrays(Container):
             self._set_exog(request.exog, table)
             self._require_some_exog()
         self.lazy = self.array.chunks is not None
+        sources = rows.time.sources or (self.dim,)
+        time = sources[0] if len(sources) == 1 else None
+        self.results = array_results.Results(self.original, self.array, given, time)
         if request.history is not None:
             self._set_history(self.past_rows)
 
@@ -149,6 +143,7 @@ class Arrays(Container):
         self.exog = self.exog.copy()
         self.aligned = copy.deepcopy(self.aligned)
         self.original = self.original.copy()
+        self.results = copy.deepcopy(self.results)
 
     def _run(self, job: Job, extra: Any, errors: str) -> Any:
         task = chunks.Task(
@@ -195,22 +190,16 @@ class Arrays(Container):
                 f"{name} must be a number, or have a value for each series: {error}"
             ) from None
 
-    def _dataset(self, fields: Fields, axes: Mapping[Hashable, Any], job: Job) -> xr.Dataset:
+    def _dataset(
+        self,
+        fields: Fields,
+        axes: Mapping[Hashable, Any],
+        job: Job,
+        mean: glossary.Entry | None = None,
+    ) -> xr.Dataset:
         """``axes`` are the dimensions that follow those of the cells, with their coordinates."""
-        if self.rolling:
-            axes = {self.dim: segments.last_stamps(self.grid, self.segments), **axes}
-        cell_dims = self.array.dims[:-1]
-        cell_coords = self.array.coords.to_dataset().drop_dims([self.dim], errors="ignore").coords
-        for name in (*fields, *axes):
-            if name in cell_coords or name in cell_dims or (name in fields and name in axes):
-                raise DataError(
-                    f"The result needs the name {name!r}, which a coordinate has. Rename it."
-                )
-
-        dims = (*cell_dims, *axes)
-        variables = {name: _typed_variable(job.kind(name), dims, v) for name, v in fields.items()}
-        axis_coords = {name: (name, index) for name, index in axes.items()}
-        return xr.Dataset(variables, axis_coords, job.attrs()).assign_coords(cell_coords)
+        ends = segments.last_stamps(self.grid, self.segments) if self.rolling else None
+        return self.results.dataset(fields, job, axes, ends, mean)
 
     def table(self, fields: Fields, job: Job) -> xr.Dataset:
         return self._dataset(fields, {}, job)
@@ -222,28 +211,34 @@ class Arrays(Container):
         return self._dataset(unstacked, axes, job)
 
     def curves(self, fields: Fields, axis: pd.Index, job: Job) -> Any:
-        result = self._dataset(fields, {axis.name: axis}, job)
+        mean = glossary.RESPONSE if axis.name == "horizon" else None
+        result = self._dataset(fields, {axis.name: axis}, job, mean)
         return result if len(fields) > 1 else result[next(iter(fields))].assign_attrs(result.attrs)
 
     def timeline(self, fields: Fields, job: Job) -> Any:
-        return self.curves(fields, self.grid.stamps(*self.grid.steps()).rename(self.dim), job)
+        stamps = self.grid.stamps(*self.grid.steps()).rename(self.dim)
+        mean = glossary.LEVEL if "probability" in fields else glossary.SIGNAL
+        return self._dataset(fields, {self.dim: stamps}, job, mean)
 
     def ahead(self, fields: Fields, job: Job, stamps: pd.Index | None) -> Any:
         if stamps is None:
             stamps = self.rows.stamps_ahead(next(iter(fields.values())).shape[-1])
-        return self.curves(fields, stamps.rename(self.dim), job)
+        return self._dataset(fields, {self.dim: stamps.rename(self.dim)}, job, glossary.FORECAST)
 
-    def like_input(self, values: Any) -> Any:
+    def like_input(self, values: Any, field: str = "resid") -> Any:
         original = self.original
         by_row = self.rows.restore(values[..., self.grid.row_slots()])
         result = xr.Variable(self.array.dims, by_row[..., self.past_rows :])
         if isinstance(original, xr.DataArray):
-            result = result.transpose(*original.dims)
-            return xr.DataArray(result, original.coords, name=original.name)
+            result = array_results.like(original, result.transpose(*original.dims), field)
+            array = xr.DataArray(result, original.coords, name=original.name)
+            array.encoding = result.encoding
+            return references.without_dangling(array)
 
         variables = {}
         for i, name in enumerate(self.array["variable"].values.tolist()):
             own_dims = self._own_dims(name)
             broadcast = {dim: 0 for dim in result.dims[1:] if dim not in own_dims}
-            variables[name] = result[i][broadcast].transpose(*own_dims)
-        return original.assign(variables)
+            own = result[i][broadcast].transpose(*own_dims)
+            variables[name] = array_results.like(original[name], own, field)
+        return references.without_dangling(original.assign(variables))

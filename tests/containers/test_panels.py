@@ -124,7 +124,7 @@ def test_xarray_results():
     assert dict(r.sizes) == {"lat": 2, "lon": 3}
     assert (r["lat"].attrs, r["d"].attrs, float(r["height"])) == (
         {"units": "degrees_north"},
-        {},
+        {"long_name": "memory parameter d", "units": "1"},
         2.0,
     )
     assert r["status"].dtype == np.int8

@@ -1,0 +1,191 @@
+"""What each field of a result means, as CF's ``long_name`` and ``units``."""
+
+import re
+from collections.abc import Collection, Hashable, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from lrdframe.containers import udunits
+from lrdframe.engine.schema import Job
+
+# The power of the data's units that a field has. Flags have no units, nor have mixed parameters.
+PURE, DATA, SQUARED, NO_UNITS = 0, 1, 2, None
+
+
+class Entry(NamedTuple):
+    long_name: str
+    power: int | None = PURE
+
+
+_FIELDS = {
+    "d": Entry("memory parameter d"),
+    "H": Entry("Hurst exponent"),
+    "nobs": Entry("number of observed values"),
+    "n_missing": Entry("number of gaps between the first and last values"),
+    "status": Entry("status of the series", NO_UNITS),
+    "caution": Entry("cautions about the result", NO_UNITS),
+    # Semiparametric methods
+    "bandwidth": Entry("bandwidth"),
+    "noise_ratio": Entry("noise-to-signal ratio"),
+    "fluctuation": Entry("detrended fluctuation", DATA),
+    # Models
+    "p": Entry("autoregressive order"),
+    "q": Entry("moving-average order"),
+    "seasonal_p": Entry("seasonal autoregressive order"),
+    "seasonal_q": Entry("seasonal moving-average order"),
+    "sigma2": Entry("innovation variance", SQUARED),
+    "sigma2_after": Entry("innovation variance after the break", SQUARED),
+    "noise_var": Entry("variance of the measurement noise", SQUARED),
+    "shift_prob": Entry("probability of a level shift per step"),
+    "shift_var": Entry("variance of a level shift", SQUARED),
+    "const": Entry("regression constant", DATA),
+    "trend": Entry("linear trend per step", DATA),
+    "trend2": Entry("quadratic trend per step squared", DATA),
+    "noise": Entry("presence of measurement noise in the leading model"),
+    "weight": Entry("posterior probability of the leading model"),
+    "loglik": Entry("log-likelihood"),
+    "aic": Entry("Akaike information criterion"),
+    "bic": Entry("Bayesian information criterion"),
+    "distance": Entry("minimised distance between autocorrelations"),
+    "period": Entry("seasonal period in steps"),
+    "amplitude": Entry("amplitude of the harmonic", DATA),
+    # Tests
+    "statistic": Entry("test statistic"),
+    "pvalue": Entry("p-value"),
+    "pvalue_fdr": Entry("p-value adjusted for the false discovery rate"),
+    "lags": Entry("number of lags"),
+    "reps": Entry("number of bootstrap replicates"),
+    "ljung_box": Entry("Ljung-Box statistic"),
+    "ljung_box_pvalue": Entry("p-value of the Ljung-Box test"),
+    "ljung_box_lags": Entry("number of lags in the Ljung-Box test"),
+    "jarque_bera": Entry("Jarque-Bera statistic"),
+    "jarque_bera_pvalue": Entry("p-value of the Jarque-Bera test"),
+    # Curves
+    "periodogram": Entry("periodogram", SQUARED),
+    "acf": Entry("autocorrelation"),
+    "probability": Entry("probability of a level shift at this step"),
+    # Results in the shape of the data
+    "resid": Entry("standardised one-step prediction error"),
+    "fracdiff": Entry("fractional difference", DATA),
+    "fracint": Entry("fractional integral", DATA),
+    "log_squared": Entry("log squared deviation from the mean", NO_UNITS),
+}
+# Pure numbers whose names end in a lag or a degree.
+_NUMBERED = {
+    "ar": "autoregressive coefficient",
+    "ma": "moving-average coefficient",
+    "sar": "seasonal autoregressive coefficient",
+    "sma": "seasonal moving-average coefficient",
+    "theta": "log-spectrum polynomial coefficient",
+}
+# These describe another field: the first of ``_SUBJECTS`` that the result has.
+_OF_SUBJECT = {
+    "se": "standard error of the {}",
+    "ci_low": "lower limit of the interval for the {}",
+    "ci_high": "upper limit of the interval for the {}",
+    "lower": "lower limit of the interval for the {}",
+    "upper": "upper limit of the interval for the {}",
+}
+_SUBJECTS = ("mean", "slope", "H", "amplitude", "d")
+
+# What the field "mean" can be.
+FORECAST = Entry("forecast", DATA)
+SIGNAL = Entry("smoothed signal", DATA)
+LEVEL = Entry("shifting level", DATA)
+RESPONSE = Entry("response to a unit innovation")
+
+AXES: dict[Hashable, dict[str, str]] = {
+    "frequency": {"long_name": "angular frequency per step", "units": "radian"},
+    "lag": {"long_name": "lag in steps", "units": "1"},
+    "horizon": {"long_name": "horizon in steps", "units": "1"},
+    "bandwidth": {"long_name": "bandwidth", "units": "1"},
+    "scale": {"long_name": "scale in steps", "units": "1"},
+    "method": {"long_name": "method of estimation"},
+    "parameter": {"long_name": "model parameter"},
+    "mode": {"long_name": "rank of the maximum of the likelihood"},
+}
+
+
+class StandardErrors(dict[str, Any]):
+    """Fields that hold the standard errors of the parameters after which they are named."""
+
+
+class Meaning(NamedTuple):
+    long_name: str
+    units: str | None
+
+    def within(self, phrase: str) -> "Meaning":
+        return Meaning(phrase.format(self.long_name), self.units)
+
+    def attrs(self) -> dict[str, str]:
+        return {name: text for name, text in self._asdict().items() if text}
+
+
+@dataclass(frozen=True)
+class Glossary:
+    """For data and regressors in these units. None stands for unknown ones."""
+
+    units: str | None
+    exog_units: Mapping[str, str | None]
+
+    def describe(
+        self, fields: Collection[str], job: Job, axes: Collection[Hashable], mean: Entry | None
+    ) -> dict[str, Meaning]:
+        """The meaning of each field that has an entry. ``axes`` are those that the result adds."""
+        if "parameter" in axes:
+            return self._by_parameter(fields, job)
+        # A regressor may be named like a field of a forecast, say, but only tables hold its slope.
+        regressors = () if axes else _regressors(job)
+        known = {name: self._own(name, job, regressors) for name in fields}
+        if isinstance(fields, StandardErrors):
+            return {name: m.within(_OF_SUBJECT["se"]) for name, m in known.items() if m}
+        if mean is not None:
+            known["mean"] = self.meaning(mean)
+        if "mode" in axes:
+            known["weight"] = self.meaning(Entry("share of the likelihood mass"))
+
+        subjects = (known.get(name) for name in _SUBJECTS if name not in regressors)
+        if subject := next(filter(None, subjects), None):
+            for name in _OF_SUBJECT.keys() - regressors:
+                known[name] = subject.within(_OF_SUBJECT[name])
+        return {name: meaning for name in fields if (meaning := known[name])}
+
+    def meaning(self, entry: Entry) -> Meaning:
+        return Meaning(entry.long_name, udunits.power(self.units, entry.power))
+
+    def of_transform(self, field: str, source: Any) -> Meaning:
+        """A result in the shape of the data, which ``source`` names if it is text."""
+        meaning = self.meaning(_FIELDS[field])
+        if not (source and isinstance(source, str)):
+            return meaning
+        return meaning._replace(long_name=f"{meaning.long_name} of {source}")
+
+    def _own(self, name: str, job: Job, regressors: Collection[str]) -> Meaning | None:
+        """A field whose name says all."""
+        if name in regressors:
+            units = udunits.ratio(self.units, self.exog_units.get(name))
+            return Meaning(f"coefficient of {name}", units)
+        if name in _FIELDS:
+            return self.meaning(_FIELDS[name])
+        if name.startswith("se_"):
+            estimate = self._own(name.removeprefix("se_"), job, regressors)
+            return estimate.within(_OF_SUBJECT["se"]) if estimate else None
+        if (numbered := re.fullmatch(r"([a-z]+)(\d+)", name)) and numbered[1] in _NUMBERED:
+            return self.meaning(Entry(f"{_NUMBERED[numbered[1]]} {numbered[2]}"))
+        return None
+
+    def _by_parameter(self, fields: Collection[str], job: Job) -> dict[str, Meaning]:
+        """Intervals or covariances. Their units vary along the axis, so they have none."""
+        if "d" not in fields:
+            return {name: Meaning(_OF_SUBJECT[name].format("parameter"), None) for name in fields}
+        known = {name: self._own(name, job, _regressors(job)) for name in fields}
+        return {
+            name: Meaning(f"covariance with the {meaning.long_name}", None)
+            for name, meaning in known.items()
+            if meaning
+        }
+
+
+def _regressors(job: Job) -> tuple[str, ...]:
+    """The fields that are slopes of the user's columns. One called "const" is the constant."""
+    return tuple(name for name in job.coefficients if name != "const")
