@@ -28,6 +28,7 @@ _FIELDS = {
     "bandwidth": Entry("bandwidth"),
     "noise_ratio": Entry("noise-to-signal ratio"),
     "fluctuation": Entry("detrended fluctuation", DATA),
+    "rescaled_range": Entry("rescaled range"),
     # Models
     "p": Entry("autoregressive order"),
     "q": Entry("moving-average order"),
@@ -49,6 +50,7 @@ _FIELDS = {
     "distance": Entry("minimised distance between autocorrelations"),
     "period": Entry("seasonal period in steps"),
     "amplitude": Entry("amplitude of the harmonic", DATA),
+    "phase": Entry("steps from the first time stamp to the peak of the harmonic"),
     # Tests
     "statistic": Entry("test statistic"),
     "pvalue": Entry("p-value"),
@@ -85,8 +87,9 @@ _OF_SUBJECT = {
     "ci_high": "upper limit of the interval for the {}",
     "lower": "lower limit of the interval for the {}",
     "upper": "upper limit of the interval for the {}",
+    "fitted": "fitted {}",
 }
-_SUBJECTS = ("mean", "slope", "H", "amplitude", "d")
+_SUBJECTS = ("mean", "slope", "H", "amplitude", "fluctuation", "rescaled_range", "d")
 
 # What the field "mean" can be.
 FORECAST = Entry("forecast", DATA)
@@ -100,6 +103,7 @@ AXES: dict[Hashable, dict[str, str]] = {
     "horizon": {"long_name": "horizon in steps", "units": "1"},
     "bandwidth": {"long_name": "bandwidth", "units": "1"},
     "scale": {"long_name": "scale in steps", "units": "1"},
+    "harmonic": {"long_name": "number of the seasonal harmonic"},
     "method": {"long_name": "method of estimation"},
     "parameter": {"long_name": "model parameter"},
     "mode": {"long_name": "rank of the maximum of the likelihood"},
