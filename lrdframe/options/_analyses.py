@@ -60,6 +60,14 @@ class Hypothesis(TypedDict, total=False):
         bool,
         Option("bool", "Whether to allow for random level shifts.", methods=each("memory", False)),
     ]
+    se: Annotated[
+        Literal["hessian", "sandwich"],
+        Option(
+            "{'hessian', 'sandwich'}",
+            "Whether the variance is taken as constant, or may change over time.",
+            methods=each("memory", "hessian"),
+        ),
+    ]
     lags: Annotated[
         int,
         Option(

@@ -38,9 +38,9 @@ class Tuning(TypedDict, total=False):
         Option(
             "str",
             "The standard error. With a bandwidth it is 'finite' (from the frequencies at hand) "
-            "or 'asymptotic'. With a likelihood it is 'hessian', or 'sandwich', which allows for "
-            "changing variance.",
-            methods=each(f"{_NARROW_BAND} {_WIDE_BAND}", "finite") | each("css", "hessian"),
+            "or 'asymptotic', and with a likelihood 'hessian'. 'sandwich' allows for changing "
+            "variance, in lw, elw, felw and the likelihoods.",
+            methods=each(f"{_NARROW_BAND} {_WIDE_BAND}", "finite") | each("css kalman", "hessian"),
         ),
     ]
     regressor: Annotated[

@@ -15,6 +15,7 @@ from lrdframe.estimators.design import Residuals
 from lrdframe.estimators.edges import Edge, Search
 from lrdframe.estimators.parametric.base import Parametric
 from lrdframe.estimators.parametric.space import coefficient_names
+from lrdframe.estimators.parametric.uncertainty import wants_sandwich
 
 # The test's options that go on to both models.
 _MODEL_OPTIONS = ("order", "noise", "trend", "season", "harmonics")
@@ -54,8 +55,8 @@ class LikelihoodRatio(Test):
         # A test takes no bounds, so its own are also the limits.
         return Search(self.name, bounds, limits=bounds).advice(Edge(int(edge)))
 
-    def compare(self, series: Residuals) -> tuple[Fields, Fields]:
-        """The test's fields but for the p-value, and the fit under the null."""
+    def compare(self, series: Residuals) -> tuple[Fields, Fields, Fields]:
+        """The test's fields but for the p-value, the unrestricted fit, and that under the null."""
         free_fit = self.unrestricted.analyse(series)
         null_fit = self.restricted.analyse(series)
         fields = {name: free_fit[name] for name in self.own_fields if name in free_fit}
@@ -63,11 +64,15 @@ class LikelihoodRatio(Test):
         fields["statistic"] = np.maximum(2 * (free_fit["loglik"] - null_fit["loglik"]), 0)
         null_failed = null_fit["status"] == Status.not_converged
         fields["status"] = np.where(null_failed, Status.not_converged, free_fit["status"])
-        return fields, null_fit
+        return fields, free_fit, null_fit
 
 
 class Memory(LikelihoodRatio):
-    """A free d against a fixed one. The ratio is chi-squared with one degree of freedom."""
+    """A free d against a fixed one. The ratio is chi-squared with one degree of freedom.
+
+    If the variance changes, it is that times the sandwich variance of d over the usual one (Kent
+    1982), so with ``se="sandwich"`` it is divided by this factor.
+    """
 
     own_fields = ("d",)
 
@@ -79,6 +84,13 @@ class Memory(LikelihoodRatio):
                 "With d = 0 the noise cannot be told from the signal, and the ratio is not "
                 "chi-squared. Drop noise=True, or use order=(0, 1) in its place."
             )
+        sandwich = wants_sandwich(self.options["se"])
+        if sandwich and shifts:
+            raise ValueError(
+                "The model with level shifts has no sandwich standard error. "
+                "Drop shifts=True or se='sandwich'."
+            )
+        self.robust = self.model("kalman", se="sandwich") if sandwich else None
         if shifts:
             bounds = (-0.5, 1.5)  # The default bounds of mss-ar would not hold every null.
             self.unrestricted = self.model("mss-ar", bounds=bounds)
@@ -90,8 +102,13 @@ class Memory(LikelihoodRatio):
             self.null = f"d = {d:g}"
         self.minimum = self.unrestricted.minimum
 
+    def seconds(self, n: int) -> float:
+        return super().seconds(n) + (self.robust.seconds(n) if self.robust else 0.0)
+
     def analyse(self, series: Residuals) -> Fields:
-        fields, _ = self.compare(series)
+        fields, free_fit, _ = self.compare(series)
+        if self.robust:
+            fields["statistic"] *= (free_fit["se"] / self.robust.analyse(series)["se"]) ** 2
         return fields | {"pvalue": scipy.special.chdtrc(1, fields["statistic"])}
 
 
@@ -118,7 +135,7 @@ class Shifts(LikelihoodRatio):
         return _TYPICAL_REPS * super().seconds(n)
 
     def analyse(self, series: Residuals) -> Fields:
-        fields, null_fit = self.compare(series)
+        fields, _, null_fit = self.compare(series)
         statistic = fields["statistic"]
         pvalue = np.where(np.isnan(statistic), np.nan, 1.0)
         reps = np.zeros(len(series))
@@ -142,7 +159,7 @@ class Shifts(LikelihoodRatio):
         while done < self.reps:
             # A batch of this size cannot run past the point at which to stop.
             count = min(_ENOUGH_EXCEEDANCES - exceedances, self.reps - done)
-            fields, _ = self.compare(self._replicates(one, parameters, count, generator))
+            fields, _, _ = self.compare(self._replicates(one, parameters, count, generator))
             # A replicate whose fit failed counts as an exceedance, which is the cautious side.
             smaller = int((fields["statistic"] < statistic).sum())
             exceedances += count - smaller

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from lrdframe import checks
 from lrdframe.estimators.design import Residuals
+from lrdframe.estimators.parametric import uncertainty
 from lrdframe.estimators.parametric.base import Parametric
 from lrdframe.estimators.parametric.maxima import Maxima
 from lrdframe.kernels.arfima import CONCENTRATED, Plan
@@ -15,8 +15,7 @@ _QUADRATURE_STEP = 0.5  # the fractional filter errs by about exp(-pi^2 / step),
 
 class Conditional(Parametric):
     def configure(self) -> None:
-        kind = checks.choice("se", self.options.get("se", "hessian"), ("hessian", "sandwich"))
-        self.sandwich = kind == "sandwich"
+        self.sandwich = uncertainty.wants_sandwich(self.options.get("se", "hessian"))
         super().configure()
 
     def search(self, series: Residuals, plan: Plan, records: np.ndarray) -> None:
@@ -37,8 +36,7 @@ class Conditional(Parametric):
         cov = super().covariance(series, maxima)
         if not self.sandwich:
             return cov
-        influence = np.nan_to_num(cov) @ self._scores(series, maxima)[:, :-1]
-        return np.where(np.isnan(cov), np.nan, influence @ influence.swapaxes(1, 2))
+        return uncertainty.sandwich(cov, self._scores(series, maxima)[:, :-1])
 
     def scale_variance(self, series: Residuals, maxima: Maxima) -> np.ndarray:
         if self.sandwich and maxima.plan.scale_rule == CONCENTRATED:

@@ -6,17 +6,20 @@ import numpy as np
 
 from lrdframe import checks
 from lrdframe.estimators.design import Residuals
+from lrdframe.estimators.parametric import sandwich, uncertainty
 from lrdframe.estimators.parametric.base import Parametric
 from lrdframe.estimators.parametric.gls import generalised, sums_size
 from lrdframe.estimators.parametric.maxima import Maxima
-from lrdframe.kernels.arfima import MEMORY, Plan
+from lrdframe.kernels.arfima import CONCENTRATED, MEMORY, Plan
 from lrdframe.kernels.statespace import kalman
 
 
 class Exact(Parametric):
     barrier = True
+    sandwich = False  # whether the standard errors allow for changing variance
 
     def configure(self) -> None:
+        self.sandwich = uncertainty.wants_sandwich(self.options["se"])
         self.use_likelihood(self.options["likelihood"])
         super().configure()
 
@@ -53,6 +56,19 @@ class Exact(Parametric):
         for_basis = np.log(sizes[:, int(self.design.constant) :]).sum(axis=1)
         return np.asarray(for_scale - for_basis)
 
+    def covariance(self, series: Residuals, maxima: Maxima) -> np.ndarray:
+        cov = super().covariance(series, maxima)
+        if not (self.sandwich and maxima.space.free):
+            return cov
+        # The regression makes the residuals smaller than the innovations, and so the scores too.
+        for_regression = np.sqrt(series.nobs / self.count(series))[:, None, None]
+        return uncertainty.sandwich(cov, sandwich.scores(series, maxima) * for_regression)
+
+    def scale_variance(self, series: Residuals, maxima: Maxima) -> np.ndarray:
+        if self.sandwich and maxima.plan.scale_rule == CONCENTRATED:
+            return np.asarray(sandwich.variance_of_squares(series, maxima) / self.count(series))
+        return super().scale_variance(series, maxima)
+
     def regression(
         self, series: Residuals, theta: np.ndarray, maxima: Maxima, by_products: Any
     ) -> tuple[np.ndarray, np.ndarray]:
@@ -60,4 +76,8 @@ class Exact(Parametric):
         sigma2 = np.exp(maxima.best(maxima.log_sigma2))
         d = theta[:, MEMORY]
         coefficients, cov = generalised(series, sums[:, None], sigma2[:, None], d[:, None])
-        return coefficients[:, 0], cov[:, 0]
+        if not self.sandwich:
+            return coefficients[:, 0], cov[:, 0]
+        to_terms = series.to_terms[:, self.design.named]
+        robust = to_terms @ sandwich.loadings_covariance(series, maxima) @ to_terms.swapaxes(1, 2)
+        return coefficients[:, 0], np.where(np.isnan(cov[:, 0]), np.nan, robust)

@@ -1,9 +1,11 @@
 """The covariance of the estimates: of the optimiser's point, then of the named parameters."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
+from lrdframe import checks
 from lrdframe.estimators.parametric.delta_method import jacobian
 from lrdframe.estimators.parametric.maxima import Maxima
 
@@ -52,6 +54,17 @@ def inverse_hessian(maxima: Maxima) -> np.ndarray:
         if not len(waiting):
             break
     return cov
+
+
+def wants_sandwich(se: Any) -> bool:
+    """Check a likelihood's option ``se``."""
+    return checks.choice("se", se, ("hessian", "sandwich")) == "sandwich"
+
+
+def sandwich(inverse: np.ndarray, scores: np.ndarray) -> np.ndarray:
+    """H^-1 (sum_t s_t s_t') H^-1 for scores that are series x free x time. NaN stays in place."""
+    influence = np.nan_to_num(inverse) @ scores
+    return np.where(np.isnan(inverse), np.nan, influence @ influence.swapaxes(1, 2))
 
 
 def _undetermined(maxima: Maxima, slopes: np.ndarray, inner: np.ndarray) -> np.ndarray:
