@@ -39,7 +39,7 @@ class Tuning(TypedDict, total=False):
             "str",
             "The standard error. With a bandwidth it is 'finite' (from the frequencies at hand) "
             "or 'asymptotic', and with a likelihood 'hessian'. 'sandwich' allows for changing "
-            "variance, in lw, elw, felw and the likelihoods.",
+            "variance, in lw, elw, felw, kalman and css.",
             methods=each(f"{_NARROW_BAND} {_WIDE_BAND}", "finite") | each("css kalman", "hessian"),
         ),
     ]

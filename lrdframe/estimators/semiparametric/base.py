@@ -56,10 +56,24 @@ class Local(Estimator):
     degree = 0  # of the polynomial in lambda^2 that is fitted to the short-run log spectrum
     lost = 0  # the number of values that are used up before the transform
     relative_variance = 1.0  # the asymptotic variance, over that of local Whittle
+    has_sandwich = False  # whether ``solve`` gives a sandwich standard error when asked
 
     def configure(self) -> None:
-        self.finite = checks.choice("se", self.options["se"], ("finite", "asymptotic")) == "finite"
+        kind = self._read_se(self.options["se"])
+        self.finite = kind == "finite"
+        self.sandwich = kind == "sandwich"
         self.bandwidth = self.read_bandwidth(self.options["bandwidth"])
+
+    def _read_se(self, value: Any) -> str:
+        usual = ("finite", "asymptotic")
+        if self.has_sandwich:
+            return checks.choice("se", value, (*usual, "sandwich"))
+        if isinstance(value, str) and value.lower() == "sandwich":
+            raise ValueError(
+                f"{self.name} has no sandwich standard error. To allow for changing variance, "
+                "use se='sandwich' with 'lw', 'elw', 'felw', 'kalman' or 'css'."
+            )
+        return checks.choice("se", value, usual)
 
     def read_bandwidth(self, value: Any) -> Any:
         """The option as "auto", a float for an exponent, or an int for a number of frequencies."""

@@ -9,8 +9,10 @@ from lrdframe import checks
 from lrdframe.engine.schema import Fields, Status
 from lrdframe.estimators import search
 from lrdframe.estimators.design import Residuals
+from lrdframe.estimators.semiparametric import sandwich
 from lrdframe.estimators.semiparametric.base import Local
 from lrdframe.estimators.semiparametric.log_periodogram import starting_d
+from lrdframe.estimators.semiparametric.spectrum import coefficients
 from lrdframe.estimators.semiparametric.whittle import hurvich_chen
 from lrdframe.kernels import optimise
 from lrdframe.kernels.series import fractional
@@ -25,8 +27,20 @@ def _frequencies(n: int, m: int) -> exact_whittle.Frequencies:
     return exact_whittle.frequencies(n, m, fractional.rule(n, _STEP))
 
 
+def _sandwich_error(y: np.ndarray, drift: np.ndarray, d: np.ndarray, m: np.ndarray) -> np.ndarray:
+    """From the transform that the objective has at d, whose level moves as in ``mean_share``."""
+    known = np.nan_to_num(d)
+    mean_share = (1 + np.cos(4 * np.pi * np.clip(known, 0.5, 0.75))) / 2
+    differenced = y - (mean_share * drift)[:, None]
+    fractional.difference(differenced, known, fractional.rule(y.shape[1], _STEP), False)
+    se = sandwich.standard_error(coefficients(differenced, int(m.max())), m)
+    return np.where(np.isnan(d), np.nan, se)
+
+
 class ExactLocalWhittle(Local):
     """Shimotsu and Phillips (2005): local Whittle on the periodogram of (1 - L)^d (y - level)."""
+
+    has_sandwich = True
 
     def read_center(self) -> str:
         centers = ("adaptive", "mean", "first", "none")
@@ -78,7 +92,12 @@ class ExactLocalWhittle(Local):
         nodes = fractional.rule(n, _STEP)
         records = np.full((len(y), optimise.record_size(1)), np.nan)
         exact_whittle.fit(y, dft, drift, start, m, grid, nodes, self.low, self.high, records)
-        fields = self.complete({"d": records[:, optimise.POINT], "se": self.standard_error(m)})
+        d = records[:, optimise.POINT]
+        if self.sandwich:
+            se = _sandwich_error(self._centred(series), drift, d, m)  # The search overwrote y.
+        else:
+            se = self.standard_error(m)
+        fields = self.complete({"d": d, "se": se})
         fields["status"][records[:, optimise.CONVERGED] != 1] = Status.not_converged
         return fields
 

@@ -14,9 +14,14 @@ def log_frequencies(n: int, m: int, shift: float = 0.0) -> np.ndarray:
     return np.asarray(np.log(2 * np.pi / n * (np.arange(1, m + 1) + shift)))
 
 
+def coefficients(y: np.ndarray, m: int) -> np.ndarray:
+    """The DFT of each row at the first m Fourier frequencies."""
+    return np.asarray(scipy.fft.rfft(y)[:, 1 : m + 1])
+
+
 def ordinates(y: np.ndarray, m: int) -> np.ndarray:
     """|DFT|^2 of each row at the first m Fourier frequencies."""
-    transform = scipy.fft.rfft(y)[:, 1 : m + 1]
+    transform = coefficients(y, m)
     return np.asarray(transform.real**2 + transform.imag**2)
 
 

@@ -10,8 +10,9 @@ import scipy.fft
 from lrdframe import checks
 from lrdframe.engine.schema import Fields
 from lrdframe.estimators.design import Residuals
+from lrdframe.estimators.semiparametric import sandwich
 from lrdframe.estimators.semiparametric.base import Local, per_bandwidth, whittle_variance
-from lrdframe.estimators.semiparametric.spectrum import log_frequencies, ordinates
+from lrdframe.estimators.semiparametric.spectrum import coefficients, log_frequencies, ordinates
 from lrdframe.kernels.spectral import local_whittle
 
 _HURVICH_CHEN_SHIFT = 0.5  # their taper centres ordinate j on frequency j + 1/2
@@ -35,8 +36,8 @@ def minimise(
     return out
 
 
-def hurvich_chen(series: Residuals, m: np.ndarray, low: float, high: float) -> np.ndarray:
-    """Hurvich and Chen's (2000) d: local Whittle on the differences, under a complex taper.
+def _hurvich_chen_coefficients(series: Residuals, m: np.ndarray) -> np.ndarray:
+    """The transform of the differences under Hurvich and Chen's complex taper.
 
     The taper 1 - exp(-2 pi i (t + 1/2) / n) turns Fourier coefficient w_j into
     w_j - exp(-i pi / n) w_(j+1), so the transform of the untapered differences is enough.
@@ -47,7 +48,12 @@ def hurvich_chen(series: Residuals, m: np.ndarray, low: float, high: float) -> n
     # The widest band needs one coefficient past the end of the real transform.
     mirrored = transform[:, n - transform.shape[1], None].conj()
     w = np.concatenate([transform[:, 1 : count + 1], mirrored], axis=1)[:, :count]
-    power = abs(w[:, :-1] - np.exp(-1j * np.pi / n) * w[:, 1:]) ** 2
+    return np.asarray(w[:, :-1] - np.exp(-1j * np.pi / n) * w[:, 1:])
+
+
+def hurvich_chen(series: Residuals, m: np.ndarray, low: float, high: float) -> np.ndarray:
+    """Hurvich and Chen's (2000) d: local Whittle on the differences, under a complex taper."""
+    power = abs(_hurvich_chen_coefficients(series, m)) ** 2
     return minimise(power, m, 0, low - 1, high - 1, _HURVICH_CHEN_SHIFT)[:, 0] + 1
 
 
@@ -99,6 +105,8 @@ _TAPERS = {
 class LocalWhittle(Local):
     """The d that minimises log mean(lambda_j^2d I_j) - 2 d mean(log lambda_j) over j <= m."""
 
+    has_sandwich = True
+
     def configure(self) -> None:
         self.taper_name = checks.choice("taper", self.options["taper"], _TAPERS)
         self.taper = _TAPERS[self.taper_name]
@@ -109,15 +117,34 @@ class LocalWhittle(Local):
         super().configure()
 
     def solve(self, series: Residuals, m: np.ndarray) -> Fields:
+        d = self._minimise(series, m)
+        if self.sandwich:
+            return {"d": d, "se": self._sandwich_error(series, m, d)}
+        return {"d": d}
+
+    def _minimise(self, series: Residuals, m: np.ndarray) -> np.ndarray:
         if self.taper_name == "hc":
-            return {"d": hurvich_chen(series, m, self.low, self.high)}
+            return hurvich_chen(series, m, self.low, self.high)
         spacing = self.taper.spacing
         if self.taper.apply is None:
             power = series.power(int(m.max()))
         else:
             power = ordinates(self.taper.apply(series.y), int(m.max()))
             power = power[:, spacing - 1 :: spacing].copy()
-        return {"d": minimise(power, m // spacing, 0, self.low, self.high)[:, 0]}
+        return minimise(power, m // spacing, 0, self.low, self.high)[:, 0]
+
+    def _sandwich_error(self, series: Residuals, m: np.ndarray, d: np.ndarray) -> np.ndarray:
+        if self.taper_name == "hc":
+            # Their taper is a real sine wave, times -2i, and a shift of half a harmonic.
+            w = -1j * _hurvich_chen_coefficients(series, m)
+            w = sandwich.whitened(w, d - 1, _HURVICH_CHEN_SHIFT)
+            return sandwich.standard_error(w, m, _HURVICH_CHEN_SHIFT)
+        spacing = self.taper.spacing
+        if self.taper.apply is None:
+            w = series.dft[:, 1 : m.max() + 1]
+        else:
+            w = coefficients(self.taper.apply(series.y), int(m.max()))[:, spacing - 1 :: spacing]
+        return sandwich.standard_error(sandwich.whitened(w, d), m // spacing)
 
     def standard_error(self, m: np.ndarray) -> np.ndarray:
         if not self.finite:
