@@ -55,6 +55,7 @@ _FIELDS = {
     "statistic": Entry("test statistic"),
     "pvalue": Entry("p-value"),
     "pvalue_fdr": Entry("p-value adjusted for the false discovery rate"),
+    "slope": Entry("slope of the linear trend", NO_UNITS),
     "lags": Entry("number of lags"),
     "reps": Entry("number of bootstrap replicates"),
     "ljung_box": Entry("Ljung-Box statistic"),
