@@ -210,6 +210,8 @@ class Fit(Generic[Data, Table, Curves]):
     def conf_int(self, level: float | None = None) -> Curves:
         """Normal confidence intervals for the parameters.
 
+        That of a variance stops at zero, and that of a probability at zero and one.
+
         Parameters
         ----------
         level : float
@@ -227,10 +229,8 @@ class Fit(Generic[Data, Table, Curves]):
         >>> fit.conf_int(0.9).loc["d"].round(1).tolist()
         [0.3, 0.5]
         """
-        values = np.stack(list(self._fitted.parameters().values()), axis=-1)
-        errors = np.stack(list(self._fitted.standard_errors().values()), axis=-1)
-        margin = self._fitted.critical_value(level) * errors
-        return self._by_parameter({"lower": values - margin, "upper": values + margin})
+        z = self._fitted.critical_value(level)
+        return self._by_parameter(self._fitted.intervals(z))
 
     def cov_params(self) -> Curves:
         """The covariance of the parameters. Regression terms are uncorrelated with the others.
@@ -247,6 +247,51 @@ class Fit(Generic[Data, Table, Curves]):
         (3, 3)
         """
         return self._by_parameter(self._columns("_cov", self._model.parameters))
+
+    def seasonal(self) -> Curves:
+        """The harmonics of ``season``, by generalised least squares under the fitted model.
+
+        Each adds amplitude * cos(2 pi (t - phase) / period) to the series. t counts grid steps from
+        the first time stamp of the data, or with ``by`` of the group, even if its value is missing.
+        So a harmonic peaks ``phase`` steps after that stamp: for months from January, 6 is July.
+
+        Returns
+        -------
+        DataFrame or Dataset
+            By series and harmonic, numbered from 1 through each period of ``season`` in turn:
+
+            - ``period``: in steps of the series' own grid.
+            - ``amplitude``: half the rise from trough to peak, in the data's units.
+            - ``se``: the amplitude's standard error under the model. Within about two of them from
+              zero, the amplitude is biased upwards and the phase means little.
+            - ``phase``: in steps, from 0 to ``period``.
+
+            The last three are NaN for a harmonic that the observed steps do not determine, as with
+            ``season=12`` and the same months absent from every year. Fit fewer ``harmonics`` then.
+
+        References
+        ----------
+        Durbin and Koopman (2001) for regression effects in the Kalman filter.
+
+        Examples
+        --------
+        The weeks start on 29 March, so the yearly wave peaks in late April.
+
+        >>> import lrdframe
+        >>> co2 = lrdframe.datasets.load("co2_weekly")
+        >>> fit = co2.lrd.fit("kalman", trend="ctt", season="year")
+        >>> fit.seasonal().loc[1].round(2).to_dict()
+        {'period': 52.18, 'amplitude': 2.8, 'se': 0.03, 'phase': 3.64}
+        """
+        fields = self._fitted.seasonal()
+        del fields["pvalue"]
+        count = fields["period"].shape[-1]
+        result = self._tidy(fields, pd.RangeIndex(1, count + 1, name="harmonic"))
+        if not isinstance(result, pd.DataFrame):
+            return result
+        # A group may have fewer harmonics than another. One that failed keeps its rows of NaN.
+        absent = result["period"].isna().to_numpy().reshape(-1, count)
+        return result[np.ravel(~absent | absent[:, :1])]
 
     def forecast(self, h: int, *, level: float | None = None, exog: Any = None) -> Curves:
         """Predict the grid steps after the data's last row.
@@ -393,7 +438,12 @@ class Fit(Generic[Data, Table, Curves]):
         return self._table(self._fitted.diagnostics(lags))
 
     def summary(self) -> Summary:
-        """The parameters, residual checks and any close rival maximum, for reading.
+        """The parameters, seasonal terms, sample, residual checks and any close rival maximum.
+
+        ``z`` and ``pvalue`` test whether a parameter is zero, on both sides. Variances and
+        probabilities have none, since zero is the edge of their range. A harmonic's ``pvalue`` is
+        that of Wald's test that it is absent, and ``peak`` is the stamp nearest to its first peak.
+        A panel has a row a series, with the test of d and the first harmonic.
 
         Returns
         -------

@@ -15,6 +15,8 @@ from lrdframe.engine.schema import Fields, Job
 from lrdframe.errors import DataError, RangeWarning, warn
 from lrdframe.estimators.parametric.base import Parametric
 
+_PROBABILITIES = ("shift_prob",)
+
 
 @dataclass(frozen=True)
 class Fitted:
@@ -38,6 +40,24 @@ class Fitted:
         names = self.model.parameters
         return {name: self.read("se" if name == "d" else f"se_{name}") for name in names}
 
+    def ranges(self) -> dict[str, tuple[float, float]]:
+        """The least and the greatest value of each variance and probability."""
+        own = self.model.widest().parameters
+        variances = {one.name: (0.0, np.inf) for one in own if one.is_variance}
+        return variances | {one.name: (0.0, 1.0) for one in own if one.name in _PROBABILITIES}
+
+    def intervals(self, z: float) -> Fields:
+        """z standard errors about each parameter (on the last axis), within its range."""
+        values = np.stack(list(self.parameters().values()), axis=-1)
+        margin = z * np.stack(list(self.standard_errors().values()), axis=-1)
+        ranges = self.ranges()
+        limits = [ranges.get(name, (-np.inf, np.inf)) for name in self.model.parameters]
+        least, greatest = np.transpose(limits)
+        return {
+            "lower": np.maximum(values - margin, least),
+            "upper": np.minimum(values + margin, greatest),
+        }
+
     def critical_value(self, level: float | None) -> float:
         """For the given level, or else for that of the fit."""
         if not self.container.is_partition:
@@ -46,6 +66,23 @@ class Fitted:
 
     def observed(self) -> Fields:
         return self._run(predictions.Observed(self.model, self.container.longest))
+
+    def span(self) -> Fields:
+        return self._run(predictions.Span(self.model, self.container.segments.length))
+
+    @property
+    def has_season(self) -> bool:
+        return self.model.options["season"] is not None
+
+    def seasonal(self, quiet: bool = False) -> Fields:
+        if not self.has_season:
+            raise ValueError(
+                "This fit has no seasonal harmonics. Fit again with season=, "
+                "such as season='year', or season=12 for a period in steps."
+            )
+        calendars = self.container.grid.cycles()
+        job = predictions.Seasonal(self.model, calendars, self.container.segments.length)
+        return self._run(job) if quiet else self._predict(job)
 
     def smooth(self, level: float | None) -> Fields:
         z = self.critical_value(level)

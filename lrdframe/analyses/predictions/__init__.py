@@ -6,6 +6,7 @@ and the regression by GLS under that model.
 
 from lrdframe.analyses.predictions.diagnostics import Diagnostics
 from lrdframe.analyses.predictions.responses import Responses
+from lrdframe.analyses.predictions.seasonal import Seasonal
 from lrdframe.analyses.predictions.smoothing import (
     PREDICTABLE,
     Forecast,
@@ -14,6 +15,7 @@ from lrdframe.analyses.predictions.smoothing import (
     Observed,
     Signal,
 )
+from lrdframe.analyses.predictions.span import Span
 
 __all__ = [
     "PREDICTABLE",
@@ -23,5 +25,7 @@ __all__ = [
     "Level",
     "Observed",
     "Responses",
+    "Seasonal",
     "Signal",
+    "Span",
 ]

@@ -46,7 +46,7 @@ class Trend:
 
 
 class Harmonics:
-    """A cosine and a sine at each seasonal frequency. Their coefficients are not reported.
+    """A cosine and a sine at each seasonal frequency. Their coefficients have no fields.
 
     A season that is named takes its period from ``calendar``, and has no terms without one.
     """
@@ -57,7 +57,8 @@ class Harmonics:
         seasons = _read_seasons(season, harmonics)
         self.by_name = any(isinstance(period, str) for period, _ in seasons)
         self.cycles = _cycles(seasons, calendar)
-        self.size = 2 * len(self.cycles) - self.cycles.count(_NYQUIST)
+        self.widths = [1 if cycle == _NYQUIST else 2 for cycle in self.cycles]
+        self.size = sum(self.widths)
 
     def columns(self, time: np.ndarray, exog: np.ndarray) -> np.ndarray:
         waves = []

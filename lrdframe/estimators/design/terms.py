@@ -1,5 +1,6 @@
 """The regression terms of a model: groups of regressors, side by side."""
 
+import itertools
 from collections.abc import Mapping
 from typing import Any
 
@@ -15,7 +16,8 @@ class Design:
     """Trend terms, seasonal harmonics, then exog. Time is 1 at a series' first value.
 
     ``size`` counts the terms. ``names`` are those whose coefficients are reported, and ``named``
-    their places among all the terms. Another kind of regressor is one more ``Group`` in the list.
+    their places among all the terms. ``waves`` holds the places of the cosine and sine of each of
+    the ``cycles``. Another kind of regressor is one more ``Group`` in the list.
 
     A season such as "year" has terms only in the design that ``on`` gives for a calendar.
     """
@@ -28,6 +30,8 @@ class Design:
         self.trend = trend.names
         self.constant = bool(trend.names)
         self.cycles = harmonics.cycles
+        edges = itertools.accumulate(harmonics.widths, initial=trend.size)
+        self.waves = [slice(start, stop) for start, stop in itertools.pairwise(edges)]
         self.exog = exog
         self._options = options
         self._needs_calendar = harmonics.by_name
