@@ -2,10 +2,13 @@
 
 import html
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
+import scipy.special
 
+from lrdframe.api import summary_sample
 from lrdframe.api.fitted import Fitted
 from lrdframe.engine.schema import STATUSES, Fields
 from lrdframe.estimators.parametric.base import MODES
@@ -14,6 +17,7 @@ from lrdframe.estimators.parametric.space import coefficient_names
 _CLOSE_RIVAL = 0.05  # the share of the likelihood mass from which a second maximum is mentioned
 _SERIES_SHOWN = 20
 _FORMAT = "{:.4g}".format
+_SEASONAL_HEADING = "Seasonal harmonics, with the period and phase in steps"
 
 
 @dataclass(repr=False)
@@ -23,19 +27,37 @@ class Summary:
     title: str
     table: pd.DataFrame | None
     notes: list[str]
+    seasonal: pd.DataFrame | None = None
 
     def __repr__(self) -> str:
         lines = [self.title]
         if self.table is not None:
-            lines.append(self.table.to_string(float_format=_FORMAT, na_rep=""))
+            lines.append(_as_text(self.table))
+        if self.seasonal is not None:
+            lines += [_SEASONAL_HEADING, _as_text(self.seasonal)]
         return "\n".join([*lines, *self.notes])
 
     def _repr_html_(self) -> str:
         parts = [f"<p><b>{html.escape(self.title)}</b></p>"]
         if self.table is not None:
-            parts.append(self.table.to_html(float_format=_FORMAT, na_rep="", escape=True))
+            parts.append(_as_html(self.table))
+        if self.seasonal is not None:
+            parts += [f"<p>{_SEASONAL_HEADING}</p>", _as_html(self.seasonal)]
         parts += [f"<p>{html.escape(note)}</p>" for note in self.notes]
         return f"<div>{''.join(parts)}</div>"
+
+
+def _formats(table: pd.DataFrame) -> dict[Any, Any]:
+    """The digits of a tiny p-value mean nothing, so p-values get three decimals."""
+    return {name: "{:.3f}".format for name in table if str(name).endswith("pvalue")}
+
+
+def _as_text(table: pd.DataFrame) -> str:
+    return table.to_string(formatters=_formats(table), float_format=_FORMAT, na_rep="")
+
+
+def _as_html(table: pd.DataFrame) -> str:
+    return table.to_html(formatters=_formats(table), float_format=_FORMAT, na_rep="", escape=True)
 
 
 def brief(fitted: Fitted) -> Summary:
@@ -48,10 +70,38 @@ def brief(fitted: Fitted) -> Summary:
 
 
 def full(fitted: Fitted) -> Summary:
-    """The same with the tests of the residuals."""
+    """The same with the sample's dates, the seasonal terms and the tests of the residuals."""
     fitted = fitted.computed()
     diagnostics = {name: np.ravel(np.asarray(v)) for name, v in fitted.diagnostics().items()}
-    return _describe(fitted, diagnostics)
+    summary = _describe(fitted, diagnostics)
+    summary.notes[:0] = summary_sample.span_notes(fitted)
+    return _with_season(summary, fitted) if fitted.has_season else summary
+
+
+def _with_season(summary: Summary, fitted: Fitted) -> Summary:
+    """A lone series gets a table of its harmonics, and a panel columns for the first of them."""
+    fields = fitted.seasonal(quiet=True)
+    harmonics = {name: np.asarray(v).reshape(-1, v.shape[-1]) for name, v in fields.items()}
+    if (np.isnan(harmonics["amplitude"]) & ~np.isnan(harmonics["period"])).any():
+        summary.notes.append(
+            "Some harmonics have no estimate. Where the same seasons are always absent, "
+            "fit fewer harmonics; and d must lie between -0.5 and 1.5."
+        )
+    if fitted.container.single:
+        return replace(summary, seasonal=summary_sample.seasonal_table(fitted, harmonics))
+    table = summary.table
+    assert table is not None
+    for name in ("period", "amplitude", "phase"):
+        first = harmonics[name][:_SERIES_SHOWN, 0]
+        table.insert(table.shape[1], name, first, allow_duplicates=True)
+    summary.notes.append("period, amplitude and phase are of the first harmonic. See seasonal().")
+    return summary
+
+
+def _tests(estimate: Any, se: Any) -> Fields:
+    """Of a true value of zero, against both sides."""
+    z = estimate / np.where(se > 0, se, np.nan)
+    return {"z": z, "pvalue": 2 * scipy.special.ndtr(-abs(z))}
 
 
 def _describe(fitted: Fitted, diagnostics: Fields) -> Summary:
@@ -91,9 +141,10 @@ def _parameter_table(fitted: Fitted) -> pd.DataFrame:
         absent.add("noise_var")
 
     columns = {"estimate": fitted.parameters(), "se": fitted.standard_errors()}
-    table = pd.DataFrame(columns, list(model.parameters), dtype=float).drop(list(absent))
-    margin = model.z * table["se"]
-    return table.assign(lower=table["estimate"] - margin, upper=table["estimate"] + margin)
+    table = pd.DataFrame(columns | fitted.intervals(model.z), list(model.parameters), dtype=float)
+    # Zero is the edge of the range of a variance or a probability, and z is not normal there.
+    testable = table["estimate"].mask(table.index.isin(fitted.ranges()))
+    return table.assign(**_tests(testable, table["se"])).drop(list(absent))
 
 
 def _sample_notes(fitted: Fitted) -> list[str]:
@@ -149,7 +200,9 @@ def _of_panel(fitted: Fitted, diagnostics: Fields) -> Summary:
     count = len(fitted.rows)
     codes = fitted.read("status").astype(int)
 
-    columns = {name: fitted.read(name) for name in ("d", "se", *model.parameters[1:], "nobs")}
+    columns = {name: fitted.read(name) for name in ("d", "se")}
+    columns |= {f"d_{name}": v for name, v in _tests(columns["d"], columns["se"]).items()}
+    columns |= {name: fitted.read(name) for name in (*model.parameters[1:], "nobs")}
     columns |= {name: v for name, v in diagnostics.items() if name.endswith("_pvalue")}
     columns["status"] = np.array(STATUSES)[codes]
     labels = [fitted.container.label(i) for i in range(min(count, _SERIES_SHOWN))]
