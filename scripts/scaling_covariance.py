@@ -10,14 +10,15 @@ from pathlib import Path
 import numpy as np
 
 import lrdframe
+from lrdframe.estimators import registry
 from lrdframe.estimators.semiparametric import scaling
 
 LENGTH = 3000
 SERIES = 4000
 SCALES = scaling.default_scales(LENGTH)
 MEMORIES = {
-    scaling.DetrendedFluctuation: [-0.4, -0.2, 0.0, 0.2, 0.4, 0.6, 0.8, 1.0, 1.3],
-    scaling.RescaledRange: [-0.4, -0.2, 0.0, 0.2, 0.4, 0.6],  # R/S hardly responds to a larger d
+    "dfa": [-0.4, -0.2, 0.0, 0.2, 0.4, 0.6, 0.8, 1.0, 1.3],
+    "rs": [-0.4, -0.2, 0.0, 0.2, 0.4, 0.6],  # R/S hardly responds to a larger d
 }
 TABLE = Path(__file__).parents[1] / "lrdframe/estimators/semiparametric/scaling.json"
 
@@ -29,12 +30,13 @@ def covariance_by_distance(logs):
     return [np.average(np.diagonal(scaled, k), weights=SCALES[k:]) for k in range(len(SCALES))]
 
 
-def tabulate(estimator, memories):
+def tabulate(method, memories):
+    estimator = registry.estimator(method, {})
     rows = []
     means = []
     for seed, d in enumerate(memories):
         y = lrdframe.simulate(LENGTH, d, columns=SERIES, seed=seed).to_numpy().T.copy()
-        logs = estimator.log_statistics(y, SCALES)
+        logs = estimator.log_statistics(y, SCALES) - estimator.log_expectations(SCALES)
         rows.append(covariance_by_distance(logs))
         means.append((logs @ scaling.slope_weights(SCALES)).mean())
     # A last entry lets the covariance fall to zero at about twice the widest distance simulated.
@@ -47,5 +49,5 @@ def tabulate(estimator, memories):
 
 
 if __name__ == "__main__":
-    table = {kind.table_key: tabulate(kind, memories) for kind, memories in MEMORIES.items()}
+    table = {method: tabulate(method, memories) for method, memories in MEMORIES.items()}
     TABLE.write_text(json.dumps(table) + "\n")

@@ -122,7 +122,10 @@ def _find_methods(names: Any) -> list[Method]:
     methods = list(by_name.values())
     if not methods or not all(map(_has_bandwidth, methods)):
         allowed = [method.name for method in registry.METHODS if _has_bandwidth(method)]
-        raise ValueError(f"sweep takes methods that have a bandwidth: {checks.listing(allowed)}.")
+        raise ValueError(
+            f"sweep takes methods that have a bandwidth: {checks.listing(allowed)}. "
+            "It also takes 'dfa' or 'rs', which have scales."
+        )
     return methods
 
 

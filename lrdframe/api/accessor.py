@@ -21,7 +21,7 @@ from lrdframe.options import (
     TestOptions,
 )
 from lrdframe.options._declaration import documents
-from lrdframe.options._methods import WITH_BANDWIDTH, WITH_MODEL
+from lrdframe.options._methods import WITH_BANDWIDTH, WITH_MODEL, WITH_SCALES
 
 if TYPE_CHECKING:
     from lrdframe.api.fit import Fit
@@ -125,25 +125,28 @@ class Accessor(Generic[Data, Table, Curves, Curve]):
 
         return self._apply(verbs.FitModel(method), options)
 
-    @documents(SweepOptions, WITH_BANDWIDTH)
+    @documents(SweepOptions, WITH_BANDWIDTH + WITH_SCALES)
     def sweep(
         self,
         methods: MethodName | str | Sequence[str] = "lw",
         *,
         bandwidths: Iterable[float] | None = None,
+        scales: Iterable[int] | None = None,
         **options: Unpack[SweepOptions],
     ) -> Curves:
-        """Estimate d at many bandwidths.
+        """Estimate d at many bandwidths, or give the fluctuation of DFA at many scales.
 
         A stable stretch speaks for long memory; a fall with the bandwidth, for noise or level
-        shifts.
+        shifts. In DFA, a change of slope on log axes is a crossover between two exponents.
 
         Parameters
         ----------
         methods : str or list of str, default 'lw'
-            Methods that have a bandwidth.
+            Methods that have a bandwidth; or 'dfa' or 'rs', by itself.
         bandwidths : list of ints or of floats
             Numbers of frequencies, or exponents of n. By default 40 from n^0.4 to n^0.8.
+        scales : list of ints
+            The window lengths of 'dfa' and 'rs', by default half octaves from 8 to n/4.
 
         Returns
         -------
@@ -151,13 +154,19 @@ class Accessor(Generic[Data, Table, Curves, Curve]):
             ``d, se, ci_low, ci_high, status`` by series, method (if several) and bandwidth, and
             ``noise_ratio`` for the methods that have it.
 
+            For 'dfa', ``fluctuation, fitted, status`` by series and scale. The first is F(s) in
+            the data's units, never corrected, and the second is the fit whose slope ``estimate``
+            gives. 'rs' has ``rescaled_range`` in place of ``fluctuation``. Neither takes
+            ``bounds`` or ``level``.
+
         Other Parameters
         ----------------
         {options}
 
         References
         ----------
-        Perron and Qu (2010) for the pattern that level shifts leave across bandwidths.
+        Perron and Qu (2010) for the pattern that level shifts leave across bandwidths. Peng et al.
+        (1994) and Kantelhardt et al. (2001) for DFA.
 
         Examples
         --------
@@ -165,10 +174,12 @@ class Accessor(Generic[Data, Table, Curves, Curve]):
         >>> nile = lrdframe.datasets.load("nile_flow")
         >>> nile.lrd.sweep(bandwidths=[10, 19])["d"].round(2).to_dict()
         {10: 0.46, 19: 0.4}
+        >>> nile.lrd.sweep("dfa", scales=[5, 10, 20])["fluctuation"].round().to_dict()
+        {5: 68.0, 10: 132.0, 20: 247.0}
         """
-        from lrdframe.api import verbs
+        from lrdframe.api.sweeps import choose_sweep
 
-        return self._apply(verbs.Sweep(methods, bandwidths), options)
+        return self._apply(choose_sweep(methods, bandwidths, scales), options)
 
     @documents(EstimateOptions)
     def hurst(

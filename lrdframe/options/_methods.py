@@ -13,6 +13,7 @@ _PARAMETRIC = f"kalman {_TRUNCATED} whittle css hr lwtse mde mdeff"
 _SEVERAL_OPTIMA = f"elw extlw extlpw lwn nlpe alpe lwlfc {_PARAMETRIC}"
 
 WITH_BANDWIDTH = f"{_NARROW_BAND} {_WIDE_BAND}".split()
+WITH_SCALES = ["dfa", "rs"]
 WITH_MODEL = f"auto {_PARAMETRIC}".split()
 
 
@@ -76,8 +77,18 @@ class Tuning(TypedDict, total=False):
         int,
         Option(
             "int",
-            "The number of even powers of the frequency that describe the short-run spectrum.",
-            methods=each("lpw extlpw", 1),
+            "The number of even powers of the frequency that describe the short-run spectrum; in "
+            "DFA, the degree of the polynomial that is removed from each window, from 1 to 4.",
+            methods=each("lpw extlpw dfa", 1),
+        ),
+    ]
+    corrected: Annotated[
+        bool,
+        Option(
+            "bool",
+            "Whether to remove the bias that short windows give the slope for white noise. False "
+            "gives the textbook exponent, which is d + 1/2.",
+            methods=each("dfa rs", True),
         ),
     ]
     noise: Annotated[

@@ -8,11 +8,12 @@ import numpy as np
 from lrdframe import checks
 from lrdframe.api import verbs
 from lrdframe.api.levels import warn_if_alpha
-from lrdframe.api.plots import common, estimates
+from lrdframe.api.plots import common, estimates, sweeps
+from lrdframe.api.sweeps import OverScales, choose_sweep
 from lrdframe.estimators.base import Estimator
 from lrdframe.options import EstimateOptions, MethodName, RegressionOptions, SweepOptions
 from lrdframe.options._declaration import documents
-from lrdframe.options._methods import WITH_BANDWIDTH
+from lrdframe.options._methods import WITH_BANDWIDTH, WITH_SCALES
 
 
 def _draw_slope(
@@ -37,23 +38,29 @@ class DataPlots:
     def __init__(self, obj: Any) -> None:
         self._obj = obj
 
-    @documents(SweepOptions, WITH_BANDWIDTH)
+    @documents(SweepOptions, WITH_BANDWIDTH + WITH_SCALES)
     def sweep(
         self,
         methods: MethodName | str | Sequence[str] = "lw",
         *,
         bandwidths: Iterable[float] | None = None,
+        scales: Iterable[int] | None = None,
         ax: Any = None,
         **options: Unpack[SweepOptions],
     ) -> Any:
         """Plot estimates of d against the bandwidth, with their intervals, for up to ten series.
 
+        For 'dfa' and 'rs', plot the statistic against the scale on log axes, with the fitted line
+        and its exponent d + 1/2. The line is straight if ``corrected=False``.
+
         Parameters
         ----------
         methods : str or list of str, default 'lw'
-            Methods that have a bandwidth.
+            Methods that have a bandwidth; or 'dfa' or 'rs', by itself.
         bandwidths : list of ints or of floats
             Numbers of frequencies, or exponents of n. By default 40 from n^0.4 to n^0.8.
+        scales : list of ints
+            The window lengths of 'dfa' and 'rs', by default half octaves from 8 to n/4.
         ax : matplotlib Axes
             Where to draw, by default a new figure.
 
@@ -73,28 +80,12 @@ class DataPlots:
         --------
         >>> import lrdframe
         >>> ax = lrdframe.datasets.load("nile_flow").lrd.plot.sweep(["lw", "gph"])
+        >>> ax = lrdframe.simulate(2000, 0.3, seed=0).lrd.plot.sweep("dfa", corrected=False)
         """
-        container, job = verbs.Sweep(methods, bandwidths).prepare(self._obj, options)
-        traces = common.traces(container, job.unpack(container.run(job)))
-        ax = common.axes(ax)
-        for trace in traces:
-            by_method = {
-                name: v.reshape(len(job.estimators), -1) for name, v in trace.curves.items()
-            }
-            for i, estimator in enumerate(job.estimators):
-                label = trace.label
-                if job.several or not label:
-                    label = f"{label} {estimator.name}".strip()
-                d, low, high = (by_method[name][i] for name in ("d", "ci_low", "ci_high"))
-                common.band(ax, job.bandwidths, d, low, high, label)
-
-        # A few very wide intervals at the smallest bandwidths should not flatten the rest.
-        d = np.concatenate([trace.curves["d"] for trace in traces])
-        se = np.concatenate([trace.curves["se"] for trace in traces])
-        if np.isfinite(d + se).any():
-            margin = 2 * job.estimators[0].z * np.nanmedian(se)
-            ax.set_ylim(np.nanmin(d) - margin, np.nanmax(d) + margin)
-        return common.finish(ax, "bandwidth", "d")
+        verb = choose_sweep(methods, bandwidths, scales)
+        if isinstance(verb, OverScales):
+            return sweeps.over_scales(*verb.prepare(self._obj, options), ax)
+        return sweeps.over_bandwidths(*verb.prepare(self._obj, options), ax)
 
     @documents(RegressionOptions)
     def periodogram(

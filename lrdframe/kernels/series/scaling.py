@@ -37,6 +37,43 @@ def _fluctuation(y: Floats) -> float:
 
 
 @leaf
+def _orthonormal_polynomials(basis: Floats) -> None:
+    """Fill degree x time with Gram's polynomials, by their three-term recurrence."""
+    s = basis.shape[1]
+    middle = (s - 1) / 2
+    for t in range(s):
+        basis[0, t] = 1 / math.sqrt(s)
+    previous = 0.0
+    for k in range(1, len(basis)):
+        norm = k / 2 * math.sqrt((s * s - k * k) / (4.0 * k * k - 1))
+        for t in range(s):
+            before = basis[k - 2, t] if k > 1 else 0.0
+            basis[k, t] = ((t - middle) * basis[k - 1, t] - previous * before) / norm
+        previous = norm
+
+
+@leaf
+def _polynomial_fluctuation(y: Floats, basis: Floats, path: Floats) -> float:
+    """The mean square of the cumulative sum about its projection on the rows of ``basis``."""
+    s = len(y)
+    total = 0.0
+    for t in range(s):
+        total += y[t] - y[0]
+        path[t] = total
+    # A smooth path is nearly all polynomial, so a difference of sums of squares would cancel.
+    for k in range(len(basis)):
+        loading = 0.0
+        for t in range(s):
+            loading += path[t] * basis[k, t]
+        for t in range(s):
+            path[t] -= loading * basis[k, t]
+    squares = 0.0
+    for t in range(s):
+        squares += path[t] * path[t]
+    return squares / s
+
+
+@leaf
 def _rescaled_range(y: Floats) -> float:
     """The range of the summed deviations over their root mean square; NaN if y is constant."""
     # Summing about y[0] gives a constant window its mean without rounding.
@@ -67,6 +104,24 @@ def log_fluctuations(y: Floats, scales: Ints, out: Floats) -> None:
             for w in range(count):
                 start = _window_start(w, s, n)
                 total += _fluctuation(y[i, start : start + s])
+            out[i, k] = np.log(total / count) / 2
+
+
+@kernel
+def log_polynomial_fluctuations(y: Floats, scales: Ints, degree: int, out: Floats) -> None:
+    """As ``log_fluctuations``, about polynomials of any degree. For lines, that takes one pass."""
+    n = y.shape[1]
+    for k in range(len(scales)):
+        s = scales[k]
+        count = 2 * (n // s)
+        path = np.empty(s)
+        basis = np.empty((degree + 1, s))
+        _orthonormal_polynomials(basis)
+        for i in range(len(y)):
+            total = 0.0
+            for w in range(count):
+                start = _window_start(w, s, n)
+                total += _polynomial_fluctuation(y[i, start : start + s], basis, path)
             out[i, k] = np.log(total / count) / 2
 
 

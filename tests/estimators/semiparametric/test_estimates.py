@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import lrdframe
-from lrdframe.estimators.semiparametric import scaling
+from lrdframe.estimators import registry
 
 
 def test_strong_nonstationarity():
@@ -101,10 +101,10 @@ def test_extended_methods_take_no_differences_below_a_half(with_periodogram, ext
         assert lrdframe.estimate(y, method, bounds=(-1.5, 0.5))["d"] == pytest.approx(-0.9)
 
 
-@pytest.mark.parametrize(
-    "kind", [scaling.DetrendedFluctuation, scaling.RescaledRange], ids=["dfa", "rs"]
-)
-def test_log_statistics_fall_short_by_the_stated_share_of_their_variance(kind):
+@pytest.mark.parametrize("method", ["dfa", "rs"])
+def test_log_statistics_fall_short_by_the_stated_share_of_their_variance(method):
+    kind = registry.estimator(method, {})
+    scales = np.array([16, 23, 32])
     y = np.random.default_rng(14).standard_normal((40_000, 128))
-    logs = kind.log_statistics(y, np.array([16, 23, 32]))
+    logs = kind.log_statistics(y, scales) - kind.log_expectations(scales)
     assert -logs.mean() == pytest.approx(kind.log_bias * logs.var(axis=0).mean(), rel=0.25)

@@ -39,3 +39,14 @@ def test_rescaled_ranges(y):
         varying = np.array([window for window in windows(y, s) if np.ptp(window)])
         ratios = np.ptp(paths(varying), axis=1) / varying.std(axis=1)
         assert np.exp(ours) == pytest.approx(ratios.mean())
+
+
+@pytest.mark.parametrize("degree", [1, 2, 3, 4])
+def test_polynomial_fluctuations(y, degree):
+    out = np.empty((1, len(SCALES)))
+    scaling.log_polynomial_fluctuations(y[None], SCALES, degree, out)
+    for s, ours in zip(SCALES, out[0], strict=True):
+        t = np.arange(s)
+        summed = paths(windows(y, s))
+        residuals = [path - np.polyval(np.polyfit(t, path, degree), t) for path in summed]
+        assert np.exp(ours) == pytest.approx(np.sqrt(np.mean(np.square(residuals))))
