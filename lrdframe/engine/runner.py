@@ -26,6 +26,7 @@ from lrdframe.engine.schema import (
 from lrdframe.engine.threads import default_threads, progress_bar, share
 from lrdframe.kernels.series import values as kernels
 from lrdframe.kernels.series.values import COUNT, FACTS, FINITE, FIRST, LENGTH, SUSPECT, VARIES
+from lrdframe.timeaxis import rates
 
 _LONGEST_CHUNK_SECONDS = 0.1  # short enough for Ctrl-C and for sharing the work evenly
 _SHORTEST_CHUNK_SECONDS = 0.02  # below this, the numpy calls around a kernel begin to count
@@ -44,6 +45,9 @@ class _Run:
         self.extra = np.empty((panel.count, 0)) if extra is None else extra
         self.threads = threads
         self.calendars = Calendars(job, panel) if job.named_cycles else None
+        self.steps_per = None  # by group
+        if job.per is not None and panel.longest:
+            self.steps_per = rates.steps_in(job.per, panel.segments.spacing, len(panel.cycles))
         self.out = np.full((panel.count, job.width), np.nan)
         # The stretch of each series that the job gets, and whether it awaits the second pass.
         self.first = np.zeros(panel.count, np.int64)
@@ -160,8 +164,11 @@ class _Run:
             boundary = panel.boundary[first_slot] - first_slot
         nobs = self.out[series, NOBS].astype(np.int64)
         exog = panel.exog_from(first_slot, y.shape[1])
-        cycles = panel.cycles[panel.segments.group[segment]]
-        return Block(y, nobs, exog, boundary, self.extra[series], segment, cycles)
+        group = panel.segments.group[segment]
+        block = Block(y, nobs, exog, boundary, self.extra[series], segment, panel.cycles[group])
+        if self.steps_per is not None:
+            block.steps_per = self.steps_per[group]
+        return block
 
     def _compute(self, series: np.ndarray, y: np.ndarray) -> None:
         """Compute series of one length, in a block for each calendar if the job depends on it."""

@@ -15,6 +15,7 @@ import pandas as pd
 
 from lrdframe._version import __version__
 from lrdframe.timeaxis.cycles import CYCLES
+from lrdframe.timeaxis.rates import Per
 
 
 class Status(IntEnum):
@@ -96,6 +97,7 @@ class Block:
     segment: np.ndarray  # the number of each series' group or window
     cycles: np.ndarray  # series x timeaxis.cycles.CYCLES: the calendar's periods in steps, or NaN
     kept: np.ndarray | None = None  # the steps that y holds, if gaps were dropped; exog has all
+    steps_per: np.ndarray | None = None  # for each series, the steps in the job's ``per``
 
 
 class Job:
@@ -117,6 +119,7 @@ class Job:
     takes_gaps = False
     missing: str | None = None  # how the engine is to close or fill gaps
     takes_constant = False
+    per: Per | None = None  # the unit of time of the rates that it gives
     keeps_tail = False  # leave trailing NaN in place
     block_values = 2**18  # in smaller blocks, the numpy calls cost more than the cache misses saved
 

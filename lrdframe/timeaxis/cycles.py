@@ -14,8 +14,8 @@ CYCLES = ("year", "week", "day")
 _YEAR, _WEEK, _DAY = range(3)
 
 _SHORTEST_PERIOD = 2  # steps; a faster cycle cannot be seen on the grid
-_MEAN_YEAR = 365.25  # days
-_DAYS_A_CYCLE = np.array([_MEAN_YEAR, 7, 1])
+MEAN_YEAR = 365.25  # days
+_DAYS_A_CYCLE = np.array([MEAN_YEAR, 7, 1])
 
 # Rounded decimal years give a period such as 11.9998. It becomes the nearest round one, if that
 # changes it by less than this share, and shifts the last stamp by less than this many steps.
@@ -54,6 +54,28 @@ def days_a_step(spacing: Spacing) -> np.ndarray:
     return np.asarray(spacing.step * days_a_unit)
 
 
+def steps_a_year(spacing: Spacing) -> np.ndarray:
+    """The mean number of each group's steps in a year, for stamps that measure time."""
+    return _on_calendar(spacing)[:, _YEAR]
+
+
+def names_years(name: str) -> bool:
+    return bool(_YEAR_NAME.search(name))
+
+
+def days_a_count(spacing: Spacing) -> np.ndarray:
+    """The days in one unit of numbers that are named as a count of time, and else NaN."""
+    groups = spacing.groups
+    days_a_unit = np.full(len(groups), np.nan)
+    name = str(spacing.clock.stamps.name)
+    if is_time_name(name) or _COUNT_NAME.search(name):
+        first = spacing.ticks[groups.heads]
+        last = spacing.ticks[groups.tails]
+        for days, low, high in _COUNTS:
+            days_a_unit[(first >= low) & (last <= high)] = days
+    return days_a_unit
+
+
 def _on_calendar(spacing: Spacing) -> np.ndarray:
     clock = spacing.clock
     days_a_cycle = np.array([clock.days_a_year, 7 if clock.has_weeks else np.nan, 1])
@@ -74,23 +96,15 @@ def _steps_spanned(spacing: Spacing) -> np.ndarray:
 def _trading_days_a_year(spacing: Spacing) -> np.ndarray:
     groups = spacing.groups
     days = (spacing.wall[groups.tails] - spacing.wall[groups.heads]) / spacing.clock.per_day
-    return np.asarray(_MEAN_YEAR * _steps_spanned(spacing) / np.maximum(days, 1))
+    return np.asarray(MEAN_YEAR * _steps_spanned(spacing) / np.maximum(days, 1))
 
 
 def _of_numbers(spacing: Spacing) -> np.ndarray:
     """Numbers have cycles where they are decimal years, or are named as a count of time."""
     groups = spacing.groups
-    in_steps = np.full((len(groups), len(CYCLES)), np.nan)
-    name = str(spacing.clock.stamps.name)
-    if is_time_name(name) or _COUNT_NAME.search(name):
-        first = spacing.ticks[groups.heads]
-        last = spacing.ticks[groups.tails]
-        for days, low, high in _COUNTS:
-            if (counts := (first >= low) & (last <= high)).any():
-                in_steps[counts] = _DAYS_A_CYCLE / (days * spacing.step[counts, None])
-
+    in_steps: np.ndarray = _DAYS_A_CYCLE / (days_a_count(spacing) * spacing.step)[:, None]
     if (years := spacing.step < 1).any():
-        if not _YEAR_NAME.search(name):
+        if not names_years(str(spacing.clock.stamps.name)):
             years &= decimals.are_years(spacing.ticks, groups)
         in_steps[years] = _of_decimal_years(spacing.step[years], _steps_spanned(spacing)[years])
     if (dated := spacing.dated) is not None:
@@ -104,7 +118,7 @@ def _of_decimal_years(step: np.ndarray, steps_spanned: np.ndarray) -> np.ndarray
     year = _snapped(1 / step, steps_spanned)
     in_steps = np.full((len(year), len(CYCLES)), np.nan)
     in_steps[:, _YEAR] = year
-    for days in (_MEAN_YEAR, 365):
+    for days in (MEAN_YEAR, 365):
         divides = year % days == 0
         in_steps[divides, _DAY] = year[divides] / days
     in_steps[:, _WEEK] = 7 * in_steps[:, _DAY]
@@ -113,8 +127,8 @@ def _of_decimal_years(step: np.ndarray, steps_spanned: np.ndarray) -> np.ndarray
 
 def _snapped(year: np.ndarray, steps_spanned: np.ndarray) -> np.ndarray:
     """Steps a year, made round: a whole number, or whole days a step, or whole steps a day."""
-    whole_days = _MEAN_YEAR / np.maximum(np.round(_MEAN_YEAR / year), 1)
-    whole_steps = _MEAN_YEAR * np.round(year / _MEAN_YEAR)
+    whole_days = MEAN_YEAR / np.maximum(np.round(MEAN_YEAR / year), 1)
+    whole_steps = MEAN_YEAR * np.round(year / MEAN_YEAR)
     options = np.array([np.round(year), whole_days, whole_steps])
     nearest = options[abs(options - year).argmin(axis=0), np.arange(len(year))]
     change = abs(nearest / year - 1)

@@ -8,6 +8,7 @@ import pandas as pd
 from lrdframe import checks
 from lrdframe.timeaxis.clock import clock_for, seconds_in
 from lrdframe.timeaxis.grid import Grid
+from lrdframe.timeaxis.spacing import Spacing
 from lrdframe.timeaxis.units import Unit
 
 _ROUNDING = 1e-12  # the share of a duration by which seconds as floats may be off
@@ -17,9 +18,12 @@ class Segments(NamedTuple):
     group: np.ndarray
     start: np.ndarray  # slot
     length: np.ndarray
+    spacing: Spacing | None = None  # of the grid that they lie on, if it has stamps
 
     def take(self, numbers: np.ndarray) -> "Segments":
-        return Segments(self.group[numbers], self.start[numbers], self.length[numbers])
+        return self._replace(
+            group=self.group[numbers], start=self.start[numbers], length=self.length[numbers]
+        )
 
 
 class _Span(NamedTuple):
@@ -30,7 +34,7 @@ class _Span(NamedTuple):
 
 
 def whole_groups(grid: Grid) -> Segments:
-    return Segments(np.arange(len(grid.lengths)), grid.starts, grid.lengths)
+    return Segments(np.arange(len(grid.lengths)), grid.starts, grid.lengths, grid.spacing)
 
 
 def _read_span(name: str, value: Any) -> _Span:
@@ -99,7 +103,7 @@ def windows(grid: Grid, window: Any, step: Any) -> Segments:
 
     times = steps if distance.in_steps else seconds
     ends = ends[_every(distance.size, groups[ends], times[ends])]
-    return Segments(groups[ends], first[ends], ends - first[ends] + 1)
+    return Segments(groups[ends], first[ends], ends - first[ends] + 1, grid.spacing)
 
 
 def last_steps(grid: Grid, segments: Segments) -> np.ndarray:

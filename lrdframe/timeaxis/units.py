@@ -100,15 +100,21 @@ def read_freq(freq: Any, clock: Clock) -> Rule:
     return Rule(Unit.TICK, min(round(ticks), _LONGEST_STEP))
 
 
+def months_in(offset: Any) -> int:
+    """The whole months in an offset, or 0. pandas has many classes for them, told apart by name."""
+    kind = type(offset).__name__
+    if kind.startswith("SemiMonth"):
+        return 0
+    return int(offset.n * next((size for word, size in _MONTHS_IN.items() if word in kind), 0))
+
+
 def _calendar_rule(offset: Any, clock: Clock) -> Rule | None:
-    """pandas has many classes for the start or end of a month or year, told apart by name."""
     kind = type(offset).__name__
     if kind.startswith("SemiMonth"):
         # The second half starts on the offset's day, or the day after the first half ends on it.
         second_half = offset.day_of_month + (kind == "SemiMonthEnd")
         family = (schedules.within_months((1, second_half)), *schedules.named("SMS", clock))
         return Rule(Unit.SCHEDULE, offset.n, family)
-    for word, months in _MONTHS_IN.items():
-        if word in kind:
-            return Rule(Unit.MONTH, months * offset.n)
+    if months := months_in(offset):
+        return Rule(Unit.MONTH, months)
     return Rule(_DAY_UNITS[kind], offset.n) if kind in _DAY_UNITS else None
