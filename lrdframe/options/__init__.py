@@ -50,7 +50,7 @@ MethodName = Literal[
     "mde",
     "mdeff",
 ]
-TestName = Literal["qu", "aggregation", "split", "lo", "memory", "shifts"]
+TestName = Literal["qu", "aggregation", "split", "lo", "memory", "shifts", "trend"]
 
 
 class DataOptions(_data.Keys, _data.Reading, total=False):

@@ -1,7 +1,7 @@
 """The options of the hypothesis tests, and of the impulse responses from a long autoregression."""
 
 from collections.abc import Sequence
-from typing import Annotated, Literal, TypedDict
+from typing import Annotated, Any, Literal, TypedDict
 
 from lrdframe.options._declaration import Option, each
 
@@ -81,6 +81,20 @@ class Hypothesis(TypedDict, total=False):
         int, Option("int", "The most bootstrap replicates.", methods=each("shifts", 199))
     ]
     seed: Annotated[int, Option("int", "The seed of the bootstrap.", methods=each("shifts", 0))]
+    per: Annotated[
+        Any,
+        Option(
+            "str, duration or float",
+            "The unit of time of the slope: 'century', 'decade', 'year', 'quarter', 'month', "
+            "'week', 'day', 'hour', 'minute', 'second' or 'step'; a multiple such as '30 years'; a "
+            "duration such as '10D'; or a number of units of a numeric axis. By default it is a "
+            "year for dates, periods and durations, one unit of a numeric axis, and else one row.",
+            methods=each("trend", None),
+        ),
+    ]
+    level: Annotated[
+        float, Option("float", "The coverage of the slope's interval.", methods=each("trend", 0.95))
+    ]
     adjust: Annotated[
         Literal["fdr"],
         Option(

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from lrdframe import checks
-from lrdframe.analyses.hypotheses import aggregation, likelihood_ratio, lo, qu, split
+from lrdframe.analyses.hypotheses import aggregation, likelihood_ratio, lo, qu, split, trend
 from lrdframe.analyses.hypotheses.base import Test
 
 TESTS: dict[str, type[Test]] = {
@@ -16,6 +16,7 @@ TESTS: dict[str, type[Test]] = {
     "lo": lo.Lo,
     "memory": likelihood_ratio.Memory,
     "shifts": likelihood_ratio.Shifts,
+    "trend": trend.Trend,
 }
 
 
