@@ -8,6 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from lrdframe.containers import glossary, references, udunits
+from lrdframe.containers.rows import Rows
 from lrdframe.engine.schema import STATUSES, Fields, Job, Kind
 from lrdframe.errors import Caution, DataError
 
@@ -35,11 +36,11 @@ def _typed_variable(kind: Kind, dims: tuple[Hashable, ...], values: Any) -> xr.V
 class Results:
     """Labels the results for ``array``: the series of ``original``, with time last.
 
-    ``exog`` has the regressors by name, and ``time`` names the variable that the stamps are from.
+    ``exog`` has the regressors by name.
     """
 
     def __init__(
-        self, original: Any, array: xr.DataArray, exog: Mapping[str, Any], time: Hashable
+        self, original: Any, array: xr.DataArray, exog: Mapping[str, Any], rows: Rows
     ) -> None:
         self.dim = array.dims[-1]
         self.cell_dims = array.dims[:-1]
@@ -53,8 +54,11 @@ class Results:
         # A field spans all the variables of a Dataset, so it has units only if they share them.
         units = {udunits.declared(variable.attrs) for variable in series}
         exog_units = {name: udunits.declared(getattr(x, "attrs", {})) for name, x in exog.items()}
-        self.glossary = glossary.Glossary(units.pop() if len(units) == 1 else None, exog_units)
-        self.time_attrs = dict(variables[time].attrs) if time in variables else {}
+        sources = rows.time.sources or (self.dim,)
+        has_one_source = len(sources) == 1 and sources[0] in variables
+        self.time_attrs = dict(variables[sources[0]].attrs) if has_one_source else {}
+        shared_units = units.pop() if len(units) == 1 else None
+        self.glossary = glossary.Glossary(shared_units, exog_units, self._time_units(rows))
 
         self.mapping = references.grid_mapping(series)
         # Files that are joined along time leave a copy of the projection at each step.
@@ -65,6 +69,13 @@ class Results:
         }
         cells = array.coords.to_dataset().drop_dims([self.dim], errors="ignore")
         self.cell_coords = cells.assign_coords(projections).coords
+
+    def _time_units(self, rows: Rows) -> str | None:
+        """What a rate is per by default, as in ``timeaxis.rates``."""
+        spacing = rows.grid.spacing
+        if spacing is None:
+            return glossary.STEP
+        return "year" if spacing.clock.days_a_tick else udunits.of_time(self.time_attrs)
 
     def dataset(
         self,

@@ -73,9 +73,7 @@ class Arrays(Container):
             self._set_exog(request.exog, table)
             self._require_some_exog()
         self.lazy = self.array.chunks is not None
-        sources = rows.time.sources or (self.dim,)
-        time = sources[0] if len(sources) == 1 else None
-        self.results = array_results.Results(self.original, self.array, given, time)
+        self.results = array_results.Results(self.original, self.array, given, rows)
         if request.history is not None:
             self._set_history(self.past_rows)
 

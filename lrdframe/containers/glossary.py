@@ -7,9 +7,11 @@ from typing import Any, NamedTuple
 
 from lrdframe.containers import udunits
 from lrdframe.engine.schema import Job
+from lrdframe.timeaxis.rates import Per
 
 # The power of the data's units that a field has. Flags have no units, nor have mixed parameters.
 PURE, DATA, SQUARED, NO_UNITS = 0, 1, 2, None
+STEP = "step"  # the unit of time where rows are only counted
 
 
 class Entry(NamedTuple):
@@ -55,7 +57,6 @@ _FIELDS = {
     "statistic": Entry("test statistic"),
     "pvalue": Entry("p-value"),
     "pvalue_fdr": Entry("p-value adjusted for the false discovery rate"),
-    "slope": Entry("slope of the linear trend", NO_UNITS),
     "lags": Entry("number of lags"),
     "reps": Entry("number of bootstrap replicates"),
     "ljung_box": Entry("Ljung-Box statistic"),
@@ -128,10 +129,11 @@ class Meaning(NamedTuple):
 
 @dataclass(frozen=True)
 class Glossary:
-    """For data and regressors in these units. None stands for unknown ones."""
+    """For data, regressors and a time axis in these units. None stands for unknown ones."""
 
     units: str | None
     exog_units: Mapping[str, str | None]
+    time_units: str | None = None  # those that a rate is in by default
 
     def describe(
         self, fields: Collection[str], job: Job, axes: Collection[Hashable], mean: Entry | None
@@ -170,6 +172,8 @@ class Glossary:
         if name in regressors:
             units = udunits.ratio(self.units, self.exog_units.get(name))
             return Meaning(f"coefficient of {name}", units)
+        if name == "slope" and job.per is not None:
+            return self._slope(job.per)
         if name in _FIELDS:
             return self.meaning(_FIELDS[name])
         if name.startswith("se_"):
@@ -178,6 +182,15 @@ class Glossary:
         if (numbered := re.fullmatch(r"([a-z]+)(\d+)", name)) and numbered[1] in _NUMBERED:
             return self.meaning(Entry(f"{_NUMBERED[numbered[1]]} {numbered[2]}"))
         return None
+
+    def _slope(self, per: Per) -> Meaning:
+        unit = self.time_units if per.unit in ("default", "number") else per.unit
+        length = udunits.duration(per.size, unit or "unit of time")
+        if unit == STEP:  # a pure number
+            units = self.units
+        else:
+            units = udunits.ratio(self.units, length if unit else None)
+        return Meaning(f"linear trend per {length}", units)
 
     def _by_parameter(self, fields: Collection[str], job: Job) -> dict[str, Meaning]:
         """Intervals or covariances. Their units vary along the axis, so they have none."""

@@ -1,10 +1,13 @@
 """Powers and ratios of units, in the syntax of UDUNITS that CF prescribes. None is unknown."""
 
+import math
 import re
 from collections.abc import Mapping
 from typing import Any
 
 _PURE = "1"
+# The smaller units in which a fraction may be whole, with how many of them make one.
+_PARTS = {"year": {"month": 12}, "day": {"hour": 24, "minute": 1440, "second": 86400}}
 
 
 def declared(attrs: Mapping[Any, Any]) -> str | None:
@@ -15,6 +18,20 @@ def declared(attrs: Mapping[Any, Any]) -> str | None:
     if not isinstance(units, str) or " since " in units:
         return None
     return units.strip() or None
+
+
+def of_time(attrs: Mapping[Any, Any]) -> str | None:
+    """The unit of a numeric time axis, such as "days" for "days since 2000-01-01"."""
+    units = attrs.get("units")
+    return declared({"units": units.partition(" since ")[0]}) if isinstance(units, str) else None
+
+
+def duration(size: float, unit: str) -> str:
+    """So many of a unit, as in "10 year", or "month" for a twelfth of one."""
+    for name, count in {unit: 1, **_PARTS.get(unit, {})}.items():
+        if math.isclose(size * count, whole := round(size * count)):
+            return name if whole == 1 else f"{whole} {name}"
+    return f"{size:.12g} {unit}"
 
 
 def _as_factor(units: str) -> str:

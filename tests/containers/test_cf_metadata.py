@@ -81,7 +81,7 @@ VERBS = {
     "test": lambda lrd: [
         lrd.test(name, adjust="fdr") for name in lrdframe.options.TestName.__args__
     ],
-    "sweep": lambda lrd: [lrd.sweep(["lw", "lwn"])],
+    "sweep": lambda lrd: [lrd.sweep(["lw", "lwn"]), lrd.sweep("dfa"), lrd.sweep("rs")],
     "periodogram": lambda lrd: [lrd.periodogram()],
     "acf": lambda lrd: [lrd.acf()],
     "irf": lambda lrd: [lrd.irf(3)],
@@ -159,11 +159,42 @@ def test_declared_units_say_how_each_field_scales():
         lambda lrd: lrd.estimate("lpw", errors="ignore")[["theta1"]],
         lambda lrd: lrd.periodogram().to_dataset(),
         lambda lrd: lrd.irf(3),
+        lambda lrd: lrd.fit("kalman", season=12, errors="ignore").seasonal(),
+        lambda lrd: lrd.sweep("dfa", errors="ignore").drop_vars("status"),
+        lambda lrd: lrd.sweep("rs", errors="ignore").drop_vars("status"),
     ]
     for call in calls:
         small, large = call(wind.lrd), call(tenfold.lrd)
         for name, unit in units(small).items():
             np.testing.assert_allclose(large[name], growth[unit] * small[name], 1e-4, err_msg=name)
+
+
+NUMBERED = LAZY.assign_coords(time=2.0 * np.arange(N))
+COUNTED = LAZY.assign_coords(time=("time", 2.0 * np.arange(N), {"units": "days since 2000-1-1"}))
+
+
+@pytest.mark.parametrize(
+    ("data", "per", "words", "expected", "steps"),
+    [
+        (LAZY, None, "year", "K/year", 12),
+        (LAZY, "decade", "10 year", "K/(10 year)", 120),
+        (LAZY, "month", "month", "K/month", 1),
+        (LAZY, "6h", "6 hour", "K/(6 hour)", 12 / 365.25 / 4),
+        (LAZY, "step", "step", "K", 1),
+        (LAZY.drop_vars("time"), 10, "10 step", "K", 10),
+        (COUNTED, None, "days", "K/days", 0.5),
+        (NUMBERED, 10, "10 unit of time", None, 5),
+    ],
+)
+def test_a_slope_has_the_units_that_it_is_in(data, per, words, expected, steps):
+    cell = data[:, 0, 0].assign_attrs(units="K").compute()
+    result = cell.lrd.test("trend", per=per)
+    assert result["slope"].attrs["long_name"] == f"linear trend per {words}"
+    assert {units(result)[name] for name in ("slope", "se_slope", "ci_low", "ci_high")} == {
+        expected
+    }
+    per_step = cell.lrd.test("trend", per="step")["slope"]
+    np.testing.assert_allclose(result["slope"], steps * per_step, rtol=1e-3)
 
 
 def test_unknown_units_are_left_out():

@@ -75,6 +75,8 @@ CALLS = {
     "windows": lambda y, x: y.lrd.estimate("kalman", exog=x, window=60, step=25, **QUIET),
     "hurst": lambda y, x: y.lrd.hurst("lw", kind="levels", exog=x, missing="ffill", **QUIET),
     "test": lambda y, x: y.lrd.test("memory", exog=x, **QUIET),
+    "trend": lambda y, x: y.lrd.test("trend", exog=x, window=90, step=30, **QUIET),
+    "seasonal": lambda y, x: y.lrd.fit("kalman", exog=x, season=4, **QUIET).seasonal(),
     "sweep": lambda y, x: y.lrd.sweep("lw", bandwidths=[9, 20], exog=x, missing="drop", **QUIET),
     "smooth": lambda y, x: y.lrd.fit("kalman", exog=x, **QUIET).smooth(),
     "forecast": lambda y, x: y.lrd.fit("kalman", exog=x, **QUIET).forecast(H, exog=x),
