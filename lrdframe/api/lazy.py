@@ -22,7 +22,16 @@ if TYPE_CHECKING:
     from lrdframe.api.verbs import Verb
 
 _FIT_PROPERTIES = ("estimates", "params", "std_err", "loglik", "aic", "bic", "resid", "modes")
-_FIT_METHODS = ("conf_int", "cov_params", "forecast", "smooth", "irf", "shifts", "diagnostics")
+_FIT_METHODS = (
+    "conf_int",
+    "cov_params",
+    "forecast",
+    "smooth",
+    "irf",
+    "shifts",
+    "diagnostics",
+    "seasonal",
+)
 
 
 def _on_partition(part: Any, verb: Verb[Any], options: Mapping[str, Any]) -> Any:
