@@ -46,7 +46,7 @@ def read_per(per: Any) -> Per:
         return Per(1, "default")
     try:
         size, unit = _size_and_unit(per)
-    except (AttributeError, TypeError, ValueError, OverflowError):  # the first is for NaT
+    except (AttributeError, TypeError, ValueError, OverflowError):  # NaT gives an AttributeError
         size, unit = 0, ""
     if not size > 0:
         raise ValueError(
