@@ -16,13 +16,6 @@ from lrdframe.kernels.jit import compile_compactly, helper, leaf
 from lrdframe.kernels.simd import lanes
 from lrdframe.kernels.simd.lanes import LaneArray, Lanes
 
-# This many squarings reach A^(2^45). The limit ends the loop in a lane that is not stationary.
-_MOST_SQUARINGS = 45
-# Once the squared norm of A's power is below this, further terms are lost in rounding.
-_CONVERGED = 1e-18
-# An entry whose square is below this is set to zero before it becomes subnormal, which is slow.
-_NEGLIGIBLE = 1e-80
-
 
 class Arma(NamedTuple):
     ar: LaneArray  # both are padded with zeros to max(p, q)
@@ -66,42 +59,64 @@ def apply_resolvent(ar: LaneArray, a: Lanes, x: LaneArray) -> None:
 
 
 @leaf
-def _multiply(left: LaneArray, right: LaneArray, out: LaneArray, order: int) -> None:
-    """out = left @ right."""
+def _reflect(x: LaneArray, degree: int, k: Lanes) -> None:
+    """Replace the polynomial x(z) by (x(z) - k z^degree x(1/z)) / (1 - k^2)."""
     compile_compactly()
-    for i in range(order):
-        for j in range(order):
-            entry = lanes.splat(0.0)
-            for k in range(order):
-                entry += left[i * order + k] * right[k * order + j]
-            out[i * order + j] = entry
+    factor = 1.0 / (1.0 - k * k)
+    for i in range(degree // 2 + 1):
+        left, right = x[i], x[degree - i]
+        x[i] = (left - k * right) * factor
+        x[degree - i] = (right - k * left) * factor
+
+
+@leaf
+def _solve_symmetric(phi: LaneArray, c: LaneArray) -> None:
+    """Solve phi(z) g(1/z) + phi(1/z) g(z) = c_0 + sum_k c_k (z^k + z^-k), and put g into ``c``.
+
+    phi is stable and starts with 1; it is overwritten. Schur and Cohn's reflection lowers its
+    degree by one, which uncovers the top coefficient of a reflected g. The way back undoes those
+    reflections of g.
+    """
+    compile_compactly()
+    for degree in range(len(phi) - 1, 0, -1):
+        k = phi[degree]
+        _reflect(phi, degree, k)
+        phi[degree] = k  # the reflection left a zero, so this place is free
+        for i in range(1, degree):
+            c[degree - i] -= phi[i] * c[degree]
+    c[0] *= 0.5
+    for degree in range(1, len(phi)):
+        _reflect(c, degree, phi[degree])
 
 
 @helper
 def solve_lyapunov(ar: LaneArray, x: LaneArray) -> None:
-    """Replace Q by the solution of X = A X A' + Q.
+    """Replace the symmetric Q by the solution of X = A X A' + Q, in order^2 operations.
 
-    X is the sum of A^k Q A'^k. Each round doubles the number of terms, by adding P X P' to X and
-    then squaring P, which starts as A.
+    With h the first row of X, the equation reads
+
+        X_ij = X_(i+1, j+1) + ar_i h_(j+1) + ar_j h_(i+1) + ar_i ar_j h_0 + Q_ij.
+
+    Summed along each diagonal, it is the symmetric equation for g(z) = h(z) - phi(z) h_0 / 2, where
+    c holds the sums of Q's diagonals. The rest of X follows from its last row upwards.
     """
     compile_compactly()
     order = len(ar)
-    power = lanes.zeros(order * order)
-    work = lanes.zeros(order * order)
+    phi = lanes.zeros(order + 1)
+    h = lanes.zeros(order + 1)
+    phi[0] = lanes.splat(1.0)
     for i in range(order):
-        power[i * order] = ar[i]
-        if i + 1 < order:
-            power[i * order + i + 1] = lanes.splat(1.0)
-    for _ in range(_MOST_SQUARINGS):
-        _multiply(power, x, work, order)
-        for i in range(order):
-            for j in range(order):
-                for k in range(order):
-                    x[i * order + j] += work[i * order + k] * power[j * order + k]
-        _multiply(power, power, work, order)
-        norm = lanes.splat(0.0)
-        for i in range(order * order):
-            power[i] = lanes.if_less(work[i] * work[i], _NEGLIGIBLE, 0.0, work[i])
-            norm += power[i] * power[i]
-        if lanes.total(lanes.if_less(_CONVERGED, norm, 1.0, 0.0)) == 0.0:
-            break
+        phi[i + 1] = -ar[i]
+        for j in range(i, order):
+            h[j - i] += x[i * order + j]
+    _solve_symmetric(phi, h)
+    for i in range(order):
+        h[i + 1] -= ar[i] * h[0]
+    h[0] *= 2.0
+
+    for i in range(order - 1, -1, -1):
+        for j in range(order):
+            entry = ar[i] * h[j + 1] + ar[j] * (h[i + 1] + ar[i] * h[0])
+            if i + 1 < order and j + 1 < order:
+                entry += x[(i + 1) * order + j + 1]
+            x[i * order + j] += entry
