@@ -7,15 +7,41 @@ import scipy.signal
 import lrdframe
 
 
-def covariance(n, d, ar=(), ma=(), noise=0.0):
+def acvf(d, nlags, ar, ma, model):
+    """The library's, or for fGn and for long polynomials a sum over the ARMA filter's response."""
+    if model == "arfima" and max(len(ar), len(ma)) <= 10:
+        return lrdframe.acvf(d, nlags, ar, ma)
+    reach = 6000 if len(ar) else len(ma) + 1
+    if model == "fgn":
+        k = np.arange(nlags + reach, dtype=np.longdouble)
+        power = 2 * d + 1
+        noise = (((k + 1) ** power - 2 * k**power + abs(k - 1) ** power) / 2).astype(float)
+    else:
+        noise = lrdframe.acvf(d, nlags + reach - 1)
+    psi = responses(0.0, ar, ma, reach)
+    two_sided = np.r_[noise[reach - 1 : 0 : -1], noise]
+    return scipy.signal.fftconvolve(two_sided, scipy.signal.correlate(psi, psi), "valid")
+
+
+def multiplied(ar, ma, sar, sma, period):
+    """The AR and MA coefficients of a seasonal model's products."""
+
+    def product(ordinary, seasonal, sign):
+        spread = np.kron(np.r_[1.0, sign * np.array(seasonal)], np.eye(period)[0])[: 1 - period]
+        return sign * np.convolve(np.r_[1.0, sign * np.array(ordinary)], spread)[1:]
+
+    return product(ar, sar, -1), product(ma, sma, 1)
+
+
+def covariance(n, d, ar=(), ma=(), noise=0.0, model="arfima"):
     """At unit innovation variance. For d >= 0.5 the differences are summed from a first value of
     variance 1.
     """
     if d < 0.5:
-        signal = scipy.linalg.toeplitz(lrdframe.acvf(d, n - 1, ar, ma))
+        signal = scipy.linalg.toeplitz(acvf(d, n - 1, ar, ma, model))
     else:
         steps = scipy.linalg.block_diag(
-            1.0, scipy.linalg.toeplitz(lrdframe.acvf(d - 1, n - 2, ar, ma))
+            1.0, scipy.linalg.toeplitz(acvf(d - 1, n - 2, ar, ma, model))
         )
         signal = steps.cumsum(axis=0).cumsum(axis=1)
     return signal + noise * np.eye(n)

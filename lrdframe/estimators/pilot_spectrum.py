@@ -11,6 +11,8 @@ from lrdframe.kernels.spectral.whittle import Bands
 # little across it. It also holds at most a twentieth of them all, so that ARMA peaks still show.
 _GROWTH_DIVISOR = 5
 _WIDEST_DIVISOR = 20
+# Seasonal ARMA terms of period s put s / 2 peaks in the spectrum, which get this many bands each.
+_BANDS_PER_PEAK = 12
 # Whether a series wanders is judged from the lowest n^0.6 frequencies, where the short-run terms
 # matter little, but from no fewer than four.
 _PILOT_EXPONENT = 0.6
@@ -24,7 +26,7 @@ _LOG_BIAS = 0.55
 
 def _bands(angle: np.ndarray, count: np.ndarray) -> Bands:
     log_s = 2 * np.log(2 * np.sin(angle / 2))
-    return Bands(log_s, np.cos(angle), np.sin(angle), count.astype(float))
+    return Bands(log_s, np.log(angle), angle, np.cos(angle), np.sin(angle), count.astype(float))
 
 
 def single_bands(n: int) -> Bands:
@@ -34,12 +36,13 @@ def single_bands(n: int) -> Bands:
 
 
 @functools.lru_cache(maxsize=256)
-def _widening_bands(n: int) -> tuple[np.ndarray, Bands]:
+def _widening_bands(n: int, period: int = 0) -> tuple[np.ndarray, Bands]:
     """The index of the first ordinate in each band, and the bands."""
     m = (n - 1) // 2
+    widest = m // max(_WIDEST_DIVISOR, _BANDS_PER_PEAK * period // 2)
     edges = [0]
     while edges[-1] < m:
-        width = min(edges[-1] // _GROWTH_DIVISOR, m // _WIDEST_DIVISOR)
+        width = min(edges[-1] // _GROWTH_DIVISOR, widest)
         edges.append(min(m, edges[-1] + max(1, width)))
     first = np.array(edges[:-1])
     count = np.diff(edges)
@@ -71,9 +74,12 @@ def ordinates(series: Residuals, m: int) -> np.ndarray:
     return power
 
 
-def banded(series: Residuals) -> tuple[Bands, np.ndarray]:
-    """Bands that widen with the frequency, and the mean ordinate in each as series x band."""
-    first, bands = _widening_bands(series.n)
+def banded(series: Residuals, period: int = 0) -> tuple[Bands, np.ndarray]:
+    """Bands that widen with the frequency, and the mean ordinate in each as series x band.
+
+    They stay narrow enough to show the peaks of a seasonal ``period``.
+    """
+    first, bands = _widening_bands(series.n, period)
     power = ordinates(series, (series.n - 1) // 2)
     means = np.add.reduceat(power, first, axis=1) / bands.count
     return bands, means + _TINY_POWER

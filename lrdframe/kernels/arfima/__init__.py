@@ -11,6 +11,7 @@ from lrdframe.kernels.arfima.likelihood import (
 from lrdframe.kernels.arfima.parameters import (
     ARMA,
     BREAK,
+    FGN,
     MEMORY,
     NO_SHIFTS,
     NOISE,
@@ -29,6 +30,7 @@ __all__ = [
     "ARMA",
     "BREAK",
     "CONCENTRATED",
+    "FGN",
     "GIVEN",
     "GIVEN_NOISE",
     "MEMORY",

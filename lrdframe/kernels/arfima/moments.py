@@ -2,7 +2,7 @@
 
 import math
 
-from lrdframe.kernels.arfima import ARMA, MEMORY, spread, weights
+from lrdframe.kernels.arfima import ARMA, FGN, MEMORY, fgn, spread, weights
 from lrdframe.kernels.jit import Floats, helper, kernel, leaf
 from lrdframe.kernels.simd import lanes
 from lrdframe.kernels.simd.lanes import WIDTH, LaneArray, Lanes
@@ -62,6 +62,16 @@ def _filter_and_reverse(x: LaneArray, theta: LaneArray, p: int, q: int) -> None:
         x[t], x[last - t] = x[last - t], x[t]
 
 
+@leaf
+def _put_gaussian_noise(theta: LaneArray, margin: int, gamma: LaneArray) -> None:
+    """Write the autocovariances of fGn, from the lag -margin on, into the lanes of that model."""
+    for j in range(WIDTH):
+        if lanes.lane(theta[FGN], j):
+            d = lanes.lane(theta[MEMORY], j)
+            for place in range(len(gamma)):
+                lanes.put(gamma, place, j, fgn.autocovariance(d, abs(place - margin)))
+
+
 @helper
 def autocovariances(theta: LaneArray, p: int, q: int, size: int) -> LaneArray:
     """Lags 0 .. size - 1 at unit innovation variance, for d < 0.5.
@@ -78,6 +88,7 @@ def autocovariances(theta: LaneArray, p: int, q: int, size: int) -> LaneArray:
         if h <= margin:
             gamma[margin - h] = value
         value *= (h + d) / (h + 1.0 - d)
+    _put_gaussian_noise(theta, margin, gamma)
     if p + q > 0:
         for _ in range(2):
             _filter_and_reverse(gamma, theta, p, q)

@@ -6,6 +6,9 @@ The model is
 
 to which white noise and random level shifts may be added. Every theta has all the slots below,
 whether or not its model uses them.
+
+The filters read one AR and one MA polynomial. In a seasonal model those are products, and their
+factors follow them in theta.
 """
 
 import numpy as np
@@ -21,7 +24,8 @@ SCALE = 2  # log sigma2, or what the scale rule puts in its place
 SHIFT_PROB = 3  # the log of the probability of a level shift at each step
 SHIFT_VAR = 4  # the log of the variance of a shift
 BREAK = 5  # the log of the factor on sigma2 after a variance break
-ARMA = 6  # the first of p AR coefficients, which q MA coefficients follow
+FGN = 6  # 1 if fractional Gaussian noise takes the place of (1 - L)^-d e_t, and else 0
+ARMA = 7  # the first of p AR coefficients, which q MA coefficients follow
 
 # SHIFT_PROB for a probability of zero. It stands for 1e-100, and keeps sums finite as -inf cannot.
 NO_SHIFTS = -230.0

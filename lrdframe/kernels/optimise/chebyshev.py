@@ -66,8 +66,9 @@ def _read_minimum(
         if curvature > 0:
             u = clip(u - slope / curvature, -1.0, 1.0)
     # The Chebyshev polynomial of degree r has the leading coefficient 2^(r - 1).
-    leading = lanes.total(lanes.load(_TO_POWERS, _DEGREE * WIDTH) * excess)
-    smooth = abs(leading) / 2 ** (_DEGREE - 1) < _ROUGHNESS
+    to_last = lanes.load(_TO_POWERS, _DEGREE * WIDTH) / 2.0 ** (_DEGREE - 1)
+    smooth = abs(lanes.total(to_last * excess)) < _ROUGHNESS
+    smooth &= abs(lanes.total(to_last * scale)) < _ROUGHNESS
     weights = _cardinal(u, 0)
     record[CONVERGED] = smooth and curvature > 0 and abs(slope) < _TOLERANCE * curvature
     record[VALUE] = lowest + lanes.total(weights * excess)

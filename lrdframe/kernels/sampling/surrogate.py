@@ -69,7 +69,7 @@ class Scoring(NamedTuple):
     step: Floats
 
 
-@leaf
+@helper
 def loss(
     bands: Bands, power: Floats, theta: LaneArray, p: int, q: int, spectrum: LaneArray
 ) -> Lanes:
@@ -85,7 +85,7 @@ def scale_counts(bands: Bands, factor: float) -> Bands:
     count = np.empty(len(bands.count))
     for b in range(len(count)):
         count[b] = factor * bands.count[b]
-    return Bands(bands.log_s, bands.cos, bands.sin, count)
+    return Bands(bands.log_s, bands.log_angle, bands.angle, bands.cos, bands.sin, count)
 
 
 @leaf
@@ -187,7 +187,7 @@ def _take_step(point: Floats, step: Floats, low: float, high: float) -> None:
         point[a] = clip(moved, -_LARGEST_PARTIAL, _LARGEST_PARTIAL) if a else clip(moved, low, high)
 
 
-@leaf
+@helper
 def _climb(scoring: Scoring, bands: Bands, power: Floats, low: float, high: float) -> bool:
     """Move the point to the surrogate's peak by Fisher scoring. False if a step is not finite."""
     point = scoring.point

@@ -6,10 +6,21 @@ log-likelihood is the sum over the ordinates of log(2 pi sigma2 g) + I / (sigma2
 On bands it costs the same at any length, so it also gives the other methods their starting values.
 """
 
+import math
 from typing import NamedTuple
 
-from lrdframe.kernels.arfima import ARMA, MEMORY, Plan, expand, gaussian, noise_ratio, search
-from lrdframe.kernels.jit import Floats, kernel, leaf
+from lrdframe.kernels.arfima import (
+    ARMA,
+    FGN,
+    MEMORY,
+    Plan,
+    expand,
+    fgn,
+    gaussian,
+    noise_ratio,
+    search,
+)
+from lrdframe.kernels.jit import Floats, helper, kernel, leaf
 from lrdframe.kernels.optimise import objective
 from lrdframe.kernels.simd import lanes
 from lrdframe.kernels.simd.lanes import LaneArray, Lanes
@@ -19,6 +30,8 @@ class Bands(NamedTuple):
     """The frequency lambda that stands for each band."""
 
     log_s: Floats  # log 4 sin^2(lambda / 2)
+    log_angle: Floats  # log lambda
+    angle: Floats
     cos: Floats
     sin: Floats
     count: Floats  # ordinates in each band
@@ -44,13 +57,37 @@ def _squared_gain(
     return (1.0 + real) * (1.0 + real) + imag * imag
 
 
-@leaf
-def spectrum(bands: Bands, theta: LaneArray, p: int, q: int, out: LaneArray) -> None:
-    """Put g = s^-d |theta(e^(i lambda))|^2 / |phi(e^(i lambda))|^2 + noise in ``out``, by band."""
+@helper
+def _put_gaussian_noise(bands: Bands, theta: LaneArray, out: LaneArray) -> None:
+    """Put the spectrum of fGn or fBm into the lanes of ``out`` that have that model."""
     d = theta[MEMORY]
+    series = lanes.zeros(fgn.ALIAS_TERMS)
+    exponent, constant = fgn.alias_series(d, series)
+    for b in range(len(out)):
+        square = (bands.angle[b] / (2 * math.pi)) ** 2
+        aliases = lanes.splat(0.0)
+        for j in range(fgn.ALIAS_TERMS - 1, -1, -1):
+            aliases = aliases * square + series[j]
+        motion = constant * (lanes.exp(-bands.log_angle[b] * exponent) + aliases)
+        s = (1 - bands.cos[b]) ** 2 + bands.sin[b] ** 2
+        out[b] = lanes.if_less(0.0, theta[FGN], motion * lanes.if_less(d, 0.5, s, 1.0), out[b])
+
+
+@helper
+def spectrum(bands: Bands, theta: LaneArray, p: int, q: int, out: LaneArray) -> None:
+    """Put g = f |theta(e^(i lambda))|^2 / |phi(e^(i lambda))|^2 + noise in ``out``, by band.
+
+    f is s^-d, or the spectrum of fGn or fBm.
+    """
+    lanes_with_fgn = lanes.total(theta[FGN])
+    if lanes_with_fgn < lanes.WIDTH:
+        for b in range(len(out)):
+            out[b] = lanes.exp(-bands.log_s[b] * theta[MEMORY])
+    if lanes_with_fgn > 0:
+        _put_gaussian_noise(bands, theta, out)
     noise = noise_ratio(theta)
     for b in range(len(out)):
-        signal = lanes.exp(-bands.log_s[b] * d)
+        signal = out[b]
         if q:
             signal *= _squared_gain(theta, ARMA + p, q, 1.0, bands.cos[b], bands.sin[b])
         if p:

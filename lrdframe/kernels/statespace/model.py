@@ -15,7 +15,7 @@ innovation variance. Matrices are flat, row after row.
 
 from typing import NamedTuple
 
-from lrdframe.kernels.arfima import MEMORY, noise_ratio
+from lrdframe.kernels.arfima import FGN, MEMORY, noise_ratio
 from lrdframe.kernels.jit import compile_compactly, helper, inlined
 from lrdframe.kernels.simd import lanes
 from lrdframe.kernels.simd.lanes import LaneArray, Lanes
@@ -64,7 +64,7 @@ def _components(mixture: Mixture) -> Components:
 @inlined
 def build(theta: LaneArray, p: int, q: int, n: int, step: float) -> Model:
     """The model for n observations, with the given quadrature step."""
-    mixture = fractional_noise(theta[MEMORY], n, step)
+    mixture = fractional_noise(theta[MEMORY], theta[FGN], n, step)
     parts = _components(mixture)
     arma = polynomials(theta, p, q)
     noise = noise_ratio(theta)

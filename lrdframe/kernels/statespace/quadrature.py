@@ -10,14 +10,15 @@ either end form geometric series, which are summed in closed form and lumped int
 The closed forms also continue the rule from 0 < d < 1 to -0.5 <= d < 1.5. Some weights are then
 negative; the sum is a valid spectrum all the same.
 
-The filters see only a ``Mixture``, so another long-memory process needs only another function that
-returns one.
+The filters see only a ``Mixture``. Fractional Gaussian noise (fGn) and Brownian motion (fBm) are
+mixtures of as many terms, so each lane may hold either kind of model.
 """
 
 import math
 from typing import NamedTuple
 
-from lrdframe.kernels.jit import helper, leaf
+from lrdframe.kernels.arfima import fgn
+from lrdframe.kernels.jit import compile_compactly, helper, leaf
 from lrdframe.kernels.simd import lanes
 from lrdframe.kernels.simd.lanes import WIDTH, LaneArray, Lanes
 
@@ -30,6 +31,13 @@ OFF_POLE = 1e-30  # keeps the variance finite at d = 0.5 exactly
 _LOWEST_FREQUENCY = 0.3
 # The nodes reach at least this far. The fast tail is a series in s / t, and s is at most 4.
 _HIGHEST_RATE = 20
+
+# The nodes of fGn and fBm from this t up are lumped. They keep e^-5 of a shock after one step.
+_FIRST_LUMPED = 25.0
+_FORGOTTEN = 36.0  # e^-r is below rounding from here on
+# As H nears 0 the lump becomes a moving average. An AR(1) with a small coefficient, less white
+# noise, imitates that to this accuracy, and loses about as many digits in the difference.
+_LEAST_DECAY = 1e-6
 
 
 class Mixture(NamedTuple):
@@ -92,40 +100,128 @@ def _fast_tail(d: float, h: float, c: float, highest: float) -> tuple[float, flo
     return rate, weight, white, variance
 
 
+@leaf
+def _arfima_terms(
+    d: float, h: float, lowest: float, j: int, rate: LaneArray, weight: LaneArray
+) -> tuple[float, float, float]:
+    """Put the terms of s^-d into lane j, and return the walk, the white noise and the variance."""
+    nodes = len(rate) - 2
+    c = h * math.sin(math.pi * d) / math.pi
+    growth = math.exp(h * (1 - d))
+    t = lowest
+    w = c * lowest ** (1 - d)
+    variance = 0.0
+    for k in range(nodes):
+        lanes.put(rate, k, j, t)
+        lanes.put(weight, k, j, w)
+        variance += w / math.sqrt(t * (t + 4))
+        t *= math.exp(h)
+        w *= growth
+    highest = t / math.exp(h)
+
+    t, w, walk, slow_variance = _slow_tail(d, h, c, lowest)
+    lanes.put(rate, nodes, j, t)
+    lanes.put(weight, nodes, j, w)
+    t, w, white, fast_variance = _fast_tail(d, h, c, highest)
+    lanes.put(rate, nodes + 1, j, t)
+    lanes.put(weight, nodes + 1, j, w)
+    return walk, white, variance + slow_variance + fast_variance
+
+
+@leaf
+def _sampled_fast_tail(d: float, h: float, c: float) -> tuple[float, float, float]:
+    """Lump the nodes of fGn or fBm from _FIRST_LUMPED up into an AR(1).
+
+    It has their autocovariances at lags 1 and 2. Returns its coefficient and variance, and the sum
+    of c t^-H / 2 over those nodes, which for fBm is their variance.
+    """
+    hurst = fgn.hurst(d)
+    term = 0.5 * c * _FIRST_LUMPED**-hurst
+    total = -term / math.expm1(-h * hurst)
+    # Each node of fGn has (1 - a)^2 times its term at lag 1, and each of fBm has a times it.
+    lag_one = total if d < 0.5 else 0.0
+    lag_two = 0.0
+    r = math.sqrt(_FIRST_LUMPED)
+    while r < _FORGOTTEN:
+        a = math.exp(-r)
+        lag_one += term * a * (a - 2 if d < 0.5 else 1.0)
+        lag_two += term * a * ((1 - a) ** 2 if d < 0.5 else a)
+        term *= math.exp(-h * hurst)
+        r *= math.exp(h / 2)
+    a = (lag_two / lag_one if lag_one else 0.0) + _LEAST_DECAY
+    return a, lag_one / a, total
+
+
+@leaf
+def _fgn_terms(
+    d: float, h: float, j: int, rate: LaneArray, weight: LaneArray
+) -> tuple[float, float, float]:
+    """Put the terms of fGn or fBm into lane j; return the walk, the white noise and the variance.
+
+    The integral above, with the square of the frequency for s, makes fBm a mixture of
+    Ornstein-Uhlenbeck processes. Sampled, the one at t = r^2 is an AR(1) with the coefficient e^-r
+    and the rate T = 4 sinh^2(r / 2). Its weight is ARFIMA's times the spectral constant and
+    sinh(r) / r. For fGn, s / (s + T) = 1 - T / (s + T) adds the factor T / t, and white noise that
+    makes each term vanish at s = 0.
+    """
+    compile_compactly()
+    nodes = len(rate) - 2
+    is_noise = d < 0.5
+    constant = fgn.spectral_constant(fgn.hurst(d))
+    d = fgn.hurst(d) + (-0.5 if is_noise else 0.5)
+    c = constant * h * math.sin(math.pi * d) / math.pi
+    lowest = _FIRST_LUMPED * math.exp(-h * nodes)
+    growth = math.exp(h * (1 - d))
+    ratio = math.exp(h / 2)
+    r = math.sqrt(lowest)
+    power = lowest ** (1 - d)
+    arfima_weight = c * power
+    variance = at_zero = 0.0
+    for k in range(nodes):
+        rise = math.expm1(r)
+        sampled_rate = rise * rise / (1 + rise)
+        sinh = rise - sampled_rate / 2
+        w = arfima_weight * sinh / r * (sampled_rate / (r * r) if is_noise else 1.0)
+        lanes.put(rate, k, j, sampled_rate)
+        lanes.put(weight, k, j, w)
+        variance += w / (2 * sinh)
+        at_zero += w / sampled_rate
+        r *= ratio
+        arfima_weight *= growth
+
+    # The slow nodes are ARFIMA's but for the constant. At s = 0 they have w (1 / t + 1 / 6) each.
+    t, w, walk, slow_variance = _slow_tail(d, h, c / constant, lowest)
+    lanes.put(rate, nodes, j, t)
+    lanes.put(weight, nodes, j, constant * w)
+    at_zero += constant * power * (_tail_sum(1 - d, h) / 6 - _tail_sum(-d, h) / lowest)
+
+    a, fast_variance, total = _sampled_fast_tail(d, h, c)
+    lanes.put(rate, nodes + 1, j, (1 - a) ** 2 / a)
+    lanes.put(weight, nodes + 1, j, fast_variance * (1 - a * a) / a)
+    at_zero += fast_variance * (1 + a) / (1 - a)
+
+    white = -at_zero if is_noise else total - fast_variance
+    return constant * walk, white, variance + constant * slow_variance + fast_variance + white
+
+
 @helper
-def fractional_noise(d: Lanes, n: int, h: float) -> Mixture:
-    """The mixture for s^-d at unit innovation variance, good for n steps.
+def fractional_noise(d: Lanes, is_fgn: Lanes, n: int, h: float) -> Mixture:
+    """The mixture for s^-d, or in the lanes with ``is_fgn`` for fGn or fBm, good for n steps.
 
     Its terms are the nodes from the lowest up, then the slow tail, then the fast one.
     """
+    compile_compactly()
     lowest = (_LOWEST_FREQUENCY / n) ** 2
     nodes = math.ceil(math.log(_HIGHEST_RATE / lowest) / h) + 1
     rate = lanes.zeros(nodes + 2)
     weight = lanes.zeros(nodes + 2)
     walks = whites = variances = lanes.splat(0.0)
     for j in range(WIDTH):
-        own_d = lanes.lane(d, j)
-        c = h * math.sin(math.pi * own_d) / math.pi
-        growth = math.exp(h * (1 - own_d))
-        t = lowest
-        w = c * lowest ** (1 - own_d)
-        variance = 0.0
-        for k in range(nodes):
-            lanes.put(rate, k, j, t)
-            lanes.put(weight, k, j, w)
-            variance += w / math.sqrt(t * (t + 4))
-            t *= math.exp(h)
-            w *= growth
-        highest = t / math.exp(h)
-
-        t, w, walk, slow_variance = _slow_tail(own_d, h, c, lowest)
-        lanes.put(rate, nodes, j, t)
-        lanes.put(weight, nodes, j, w)
-        t, w, white, fast_variance = _fast_tail(own_d, h, c, highest)
-        lanes.put(rate, nodes + 1, j, t)
-        lanes.put(weight, nodes + 1, j, w)
-
+        if lanes.lane(is_fgn, j):
+            walk, white, variance = _fgn_terms(lanes.lane(d, j), h, j, rate, weight)
+        else:
+            walk, white, variance = _arfima_terms(lanes.lane(d, j), h, lowest, j, rate, weight)
         walks = lanes.with_lane(walks, j, walk)
         whites = lanes.with_lane(whites, j, white)
-        variances = lanes.with_lane(variances, j, variance + slow_variance + fast_variance)
+        variances = lanes.with_lane(variances, j, variance)
     return Mixture(rate, weight, walks, whites, variances)

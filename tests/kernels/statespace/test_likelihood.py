@@ -4,7 +4,7 @@ import numba
 import numpy as np
 import pytest
 
-from lrdframe.kernels.arfima import CONCENTRATED, MEMORY, NOISE, spread, theta_rows
+from lrdframe.kernels.arfima import ARMA, CONCENTRATED, FGN, MEMORY, NOISE, spread, theta_rows
 from lrdframe.kernels.simd import lanes
 from lrdframe.kernels.statespace.kalman import LOG_MEAN_VARIANCE, MEANS, Sample, likelihood
 from lrdframe.kernels.statespace.quadrature import EXACT_STEP
@@ -64,6 +64,25 @@ def test_the_likelihood_in_each_lane(n, missing, p, q, regressors, constant, res
     expected = np.array([dense.likelihood(y, design, cov, restricted)[:2] for cov in covariances])
     np.testing.assert_allclose(loglik, expected[:, 0], rtol=0, atol=LOGLIK_TOLERANCE)
     np.testing.assert_allclose(np.exp(log_sigma2), expected[:, 1], rtol=1e-4)
+
+
+@pytest.mark.parametrize("n", [20, 90, 600])
+@pytest.mark.parametrize("missing", [0.0, 0.25])
+@pytest.mark.parametrize(("p", "q", "regressors"), [(0, 0, 0), (1, 1, 2)])
+@pytest.mark.parametrize("restricted", [True, False])
+def test_the_likelihood_of_fgn_and_fbm(n, missing, p, q, regressors, restricted):
+    y, x = sample(n, regressors, missing)
+    d = np.array([-0.45, -0.2, 0.0, 0.3, 0.495, 0.505, 0.8, 1.4]) if restricted else STATIONARY
+    theta = models(d, p, q, 2)[0]
+    theta[:, FGN] = 1
+    loglik = evaluate(y, x, True, restricted, theta, p, q)[0]
+
+    design = np.column_stack([np.ones(n), x.T])
+    for lane, row in enumerate(theta):
+        ar, ma = np.split(row[ARMA:], [p])
+        cov = dense.covariance(n, d[lane], ar, ma, NOISE_BY_LANE[lane], "fgn")
+        expected = dense.likelihood(y, design, cov, restricted)[0]
+        assert loglik[lane] == pytest.approx(expected, abs=2e-3), d[lane]
 
 
 @pytest.mark.parametrize("missing", [0.0, 0.25])

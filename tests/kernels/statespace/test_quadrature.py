@@ -13,7 +13,7 @@ D = np.array([-0.5, -0.2, 0.0, 0.3, 0.49, 0.5, 1.0, 1.4])
 
 @numba.njit
 def mixture_by_lane(d, n, step):
-    mixture = fractional_noise(lanes.load(d, 0), n, step)
+    mixture = fractional_noise(lanes.load(d, 0), lanes.splat(0.0), n, step)
     rate = np.empty((len(mixture.rate), lanes.WIDTH))
     weight = np.empty((len(mixture.rate), lanes.WIDTH))
     for k in range(len(rate)):
