@@ -68,9 +68,24 @@ class Hurst(Job):
             self.gap_remedy = "use 'auto' or 'kalman', or pass missing='interpolate'"
             self.trend_for_drift = "ctt"
 
+        if getattr(self.inner, "is_fgn", False) and options.get("bounds") is None:
+            self._keep_to_kind(exog)
+
         self.takes_gaps = self.inner.takes_gaps and not self.differences
         self.missing = self.inner.missing
         self.minimum = self.inner.minimum + self.differences
+
+    def _keep_to_kind(self, exog: tuple[str, ...]) -> None:
+        """Fit fractional Gaussian noise to increments alone, and Brownian motion to levels."""
+        low, high = -self.offset, 1 - self.offset
+        if high > self.inner.limits[1]:
+            raise ValueError(
+                "Brownian motion is not stationary, so kind='levels' needs a constant in trend= "
+                "and the restricted likelihood."
+            )
+        options = self.inner.options | {"bounds": (low, high)}
+        options.pop("exog", None)
+        self.inner = registry.estimator(self.name, options, exog)
 
     def _estimator_of_differences(
         self, options: Mapping[str, Any], exog: tuple[str, ...]

@@ -88,7 +88,7 @@ class Detrending(Job):
         series = self.design.remove(block)
         fields = self.analyse(series)
         if self.judges_memory:
-            fields |= self._omitted_terms(series, block, fields)
+            fields |= self.omitted_terms(series, block, fields)
         key = "_status" if "status" in self.curves else "status"
         fields[key] = np.where(series.flat, Status.constant, fields.get(key, 0))
         return fields
@@ -102,7 +102,7 @@ class Detrending(Job):
             return np.asarray(fields["bandwidth"], np.int64)
         return np.full(len(series), series.n // 2)
 
-    def _omitted_terms(self, series: Residuals, block: Block, fields: Fields) -> Fields:
+    def omitted_terms(self, series: Residuals, block: Block, fields: Fields) -> Fields:
         """The evidence of a cycle or a trend. Inner fits and replicates never come here."""
         found = seasonal.check(series, block, self.band(series, fields))
         has_one_d = "d" in fields and "d" not in self.curves

@@ -15,13 +15,16 @@ class Edge(IntEnum):
     none = 0
     ar = 1
     ma = 2
-    ar_hides_d = 3  # a root at 1 stands in for a d above the method's limit
-    ma_hides_d = 4  # or for one below it
-    d_low = 5
-    d_high = 6
+    sar = 3
+    sma = 4
+    ar_hides_d = 5  # a root at 1 stands in for a d above the method's limit
+    ma_hides_d = 6  # or for one below it
+    d_low = 7
+    d_high = 8
+    between_kinds = 9  # of fractional Gaussian noise and Brownian motion
     # Where noise swamps the signal, d is not determined, so its own edge says nothing.
-    noise_var = 7
-    noise_ratio = 8
+    noise_var = 10
+    noise_ratio = 11
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,18 @@ class Search:
             Edge.ma: (
                 "the MA part (ma1, ...) is at the edge of invertibility",
                 f"{switch}pass an order= with fewer MA terms",
+            ),
+            Edge.sar: (
+                "the seasonal AR part (sar1, ...) is at the edge of stationarity",
+                "the cycle hardly changes, so pass its period as season= too",
+            ),
+            Edge.sma: (
+                "the seasonal MA part (sma1, ...) is at the edge of invertibility",
+                "pass a seasonal_order= with fewer MA terms, and season= for a fixed cycle",
+            ),
+            Edge.between_kinds: (
+                "d is at 0.5, where fGn ends with H = 1 and fBm begins with H = 0",
+                "neither fits, so use model='arfima', which passes smoothly through 0.5",
             ),
             Edge.ar_hides_d: (
                 f"an AR root at 1 stands in for a d above {highest:g}",

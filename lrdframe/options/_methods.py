@@ -154,6 +154,25 @@ class Model(TypedDict, total=False):
             methods=each(_PARAMETRIC, None),
         ),
     ]
+    seasonal_order: Annotated[
+        tuple[int, int, int],
+        Option(
+            "(int, int, int)",
+            "(P, Q, s): seasonal AR and MA polynomials of the orders P and Q in the lag s, which "
+            "multiply the ordinary ones. A criterion in ``order`` also chooses up to P and Q.",
+            methods=each("kalman whittle css", None),
+        ),
+    ]
+    model: Annotated[
+        Literal["arfima", "fgn"],
+        Option(
+            "{'arfima', 'fgn'}",
+            "The fractional part. 'fgn' is fractional Gaussian noise with H = d + 1/2, or for "
+            "d > 1/2 fractional Brownian motion with H = d - 1/2. sigma2 is then the variance of "
+            "the noise, or of the motion's steps.",
+            methods=each("kalman whittle", "arfima"),
+        ),
+    ]
     fixed: Annotated[
         Mapping[str, float],
         Option(
@@ -193,7 +212,7 @@ class Model(TypedDict, total=False):
         Option(
             "bool",
             "Whether to take the sum of the log spectrum as zero, as its integral is. False is "
-            "less biased in short series.",
+            "less biased in short series, and is always used with model='fgn'.",
             methods=each("whittle", True),
         ),
     ]

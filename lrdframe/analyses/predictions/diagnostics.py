@@ -7,7 +7,6 @@ from lrdframe.analyses.autocorrelations import autocorrelations
 from lrdframe.analyses.predictions.base import OnModel
 from lrdframe.analyses.predictions.smoothing import Smoother
 from lrdframe.engine.schema import Block, Fields
-from lrdframe.estimators.parametric import space
 from lrdframe.estimators.parametric.base import Parametric
 
 # By default Ljung-Box uses 20 lags. The chi-squared law needs few lags beside the number of
@@ -15,6 +14,7 @@ from lrdframe.estimators.parametric.base import Parametric
 _DEFAULT_LAGS = 20
 _RESIDUALS_PER_LAG = 5
 _FEWEST_DEGREES = 2
+_SEASONS_TESTED = 2  # the lags reach over this many periods of seasonal ARMA terms
 
 
 class Diagnostics(OnModel):
@@ -39,7 +39,8 @@ class Diagnostics(OnModel):
 
         estimated = self._estimated_coefficients(block)
         if self.lags is None:
-            usual = np.minimum(_DEFAULT_LAGS, count // _RESIDUALS_PER_LAG)
+            most = max(_DEFAULT_LAGS, _SEASONS_TESTED * self.model.orders.period)
+            usual = np.minimum(most, count // _RESIDUALS_PER_LAG)
             lags = np.maximum(usual, estimated + _FEWEST_DEGREES)
         else:
             lags = np.full(len(resid), self.lags)
@@ -55,11 +56,10 @@ class Diagnostics(OnModel):
         }
 
     def _estimated_coefficients(self, block: Block) -> np.ndarray:
-        """How many of d, ar and ma were estimated for each series, at its own chosen order."""
+        """How many of d and the lag coefficients were estimated, at each series' own orders."""
         model = self.model
-        names = ("d", *space.coefficient_names(model.p, model.q))
-        fixed = sum(name in model.fixed for name in names)
-        order = model.read(block.extra, "p") + model.read(block.extra, "q")
+        fixed = sum(name in model.fixed for name in ("d", *model.orders.names))
+        order = sum(model.read(block.extra, name) for name in model.orders.fields())
         return np.asarray(1 + np.nan_to_num(order) - fixed)
 
 

@@ -7,7 +7,9 @@ from lrdframe.analyses.predictions.base import OnModel
 from lrdframe.engine.schema import Block, Fields
 from lrdframe.estimators.parametric import delta_method
 from lrdframe.estimators.parametric.base import Parametric
-from lrdframe.kernels.arfima import moments, theta_rows
+from lrdframe.estimators.parametric.space import Space
+from lrdframe.estimators.parametric.terms import InnovationVariance, Memory
+from lrdframe.kernels.arfima import moments
 
 
 class Responses(OnModel):
@@ -17,7 +19,14 @@ class Responses(OnModel):
     curves = BAND
 
     def __init__(self, model: Parametric, z: float, h: int, cumulative: bool) -> None:
+        if model.is_fgn:
+            raise ValueError(
+                "Fractional Gaussian noise is defined by its covariances, not as a filter of "
+                "shocks. For impulse responses fit model='arfima', or use .lrd.irf."
+            )
         super().__init__(model, z)
+        self.names = ("d", *model.orders.names)
+        self.space = Space(Memory(), model.orders, InnovationVariance(), [], {})
         self.axis = horizons(h)
         self.size = len(self.axis)
         self.cumulative = cumulative
@@ -28,9 +37,9 @@ class Responses(OnModel):
     def compute(self, block: Block) -> Fields:
         model = self.model
         values, usable = self.parameters(block)
-        # The responses depend on d, ar and ma alone, and those come first among the parameters.
-        k = 1 + model.p + model.q
-        points = np.column_stack([values[name] for name in model.parameters[:k]])
+        # The responses depend on d and the lag coefficients alone, which are the first parameters.
+        k = len(self.names)
+        points = np.column_stack([values[name] for name in self.names])
         total = len(model.parameters)
         cov = model.read(block.extra, "_cov").reshape(-1, total, total)[:, :k, :k]
 
@@ -45,11 +54,11 @@ class Responses(OnModel):
         return band(mean, se, self.z)
 
     def _responses(self, points: np.ndarray) -> np.ndarray:
-        """The responses on the last axis, for (d, ar, ma) on the last axis of ``points``."""
+        """The responses on the last axis, for the parameters on the last axis of ``points``."""
         rows = points.reshape(-1, points.shape[-1])
-        theta = theta_rows(rows[:, 0], rows[:, 1:])  # ma follows ar in theta too
+        theta = self.space.encode(dict(zip(self.names, rows.T, strict=True)), np.ones(len(rows)))
         psi = np.empty((len(theta), self.size))
-        moments.tabulate_responses(theta, self.model.p, self.model.q, psi)
+        moments.tabulate_responses(theta, self.space.p, self.space.q, psi)
         if self.cumulative:
             psi = np.cumsum(psi, axis=1)
         return psi.reshape(*points.shape[:-1], self.size)

@@ -87,7 +87,8 @@ class Smoother:
         regressors = np.nan_to_num(self.basis[:, int(model.design.constant) :])
         standardised = series.y / scaled_sigma[:, None]
         data = np.concatenate([regressors, standardised[:, None]], axis=1)
-        theta = model.widest().encode(self.values, series.scale)
+        space = model.widest()
+        theta = space.encode(self.values, series.scale)
         centred = not model.design.constant
         out = np.zeros((*series.y.shape, smoother.OUTPUTS))
         smoother.smooth(
@@ -95,8 +96,8 @@ class Smoother:
             self.observed_steps,
             theta,
             scaled_sigma,
-            model.p,
-            model.q,
+            space.p,
+            space.q,
             centred,
             self.boundary,
             of_level,

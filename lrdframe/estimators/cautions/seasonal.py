@@ -30,6 +30,8 @@ _PEAK_ERROR = 0.1
 # A peak may be a harmonic of a calendar's cycle up to this one, and of another up to that.
 _HIGHEST_OF_CALENDAR = 24
 _HIGHEST_OF_OTHER = 6
+# Seasonal ARMA terms have broad peaks, which cover a period this far off, as 52 weeks do a year.
+_NEAR_PERIOD = 0.02
 
 
 class _Cycle(NamedTuple):
@@ -60,6 +62,16 @@ def check(series: Residuals, block: Block, band: np.ndarray) -> Fields:
     for i in np.flatnonzero((peaks > 0) & (found[:, 0] == 0)):
         found[i] = _cycle_of_peak(series, int(i), int(peaks[i]), block.cycles[i])
     return dict(zip(_EVIDENCE, found.T, strict=True))
+
+
+def except_for(found: Fields, period: np.ndarray) -> Fields:
+    """The evidence without the cycles that seasonal ARMA terms of each series' period describe."""
+    if _EVIDENCE[0] not in found:
+        return found
+    has_cycle = found[_EVIDENCE[0]] > 0
+    repeats = period / np.where(has_cycle, found[_EVIDENCE[0]], np.inf)
+    described = abs(repeats - np.round(repeats)) < _NEAR_PERIOD * repeats
+    return found | {name: np.where(described, 0, found[name]) for name in _EVIDENCE}
 
 
 def _with_gaps_reopened(series: Residuals, kept: np.ndarray) -> Residuals:

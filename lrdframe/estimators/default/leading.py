@@ -6,6 +6,7 @@ from lrdframe.engine.schema import Fields
 from lrdframe.estimators.default.average import Average
 from lrdframe.estimators.design import Residuals
 from lrdframe.estimators.parametric.exact import Exact
+from lrdframe.estimators.parametric.orders import Orders
 
 _EVALUATIONS = 20  # roughly, for the exact fit of the leading model
 
@@ -32,7 +33,7 @@ class Leading(Exact):
         fields: Fields = {}
         for p, q, noise in np.unique(models, axis=0).tolist():
             rows = np.flatnonzero((models == (p, q, noise)).all(axis=1))
-            part = self.fit(self.space(p, q, bool(noise)), series.take(rows))
+            part = self.fit(self.space(Orders(p, q), bool(noise)), series.take(rows))
             for name, value in part.items():
                 if name not in fields:
                     fields[name] = np.empty((len(series), *value.shape[1:]))

@@ -1,22 +1,24 @@
 """What the parametric estimators share: the steps of a fit, its fields, and the choice of order."""
 
-import itertools
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from lrdframe import checks
-from lrdframe.engine.schema import Fields, Status
+from lrdframe.engine.schema import Block, Fields, Status
 from lrdframe.estimators import search
 from lrdframe.estimators.base import Estimator
+from lrdframe.estimators.cautions import seasonal
 from lrdframe.estimators.design import Residuals
 from lrdframe.estimators.edges import Edge
 from lrdframe.estimators.parametric import least_squares, specification, starts, uncertainty
 from lrdframe.estimators.parametric.estimates import Estimates
 from lrdframe.estimators.parametric.maxima import Maxima, empty_records
-from lrdframe.estimators.parametric.space import Space, arma
+from lrdframe.estimators.parametric.orders import Orders
+from lrdframe.estimators.parametric.space import Space
 from lrdframe.estimators.parametric.terms import (
+    GaussianNoise,
     InnovationVariance,
     LevelShifts,
     Memory,
@@ -33,6 +35,7 @@ _SEARCH_MARGIN = 1e-3
 _FIXED_MARGIN = 1e-6
 # An estimate is at a barrier when it is within one standard error of it, and within this.
 _NEAR_BARRIER = 0.05
+_LAGS_TO_DOUBLE_COST = 12  # of one evaluation, roughly
 
 
 class Parametric(Estimator):
@@ -45,22 +48,34 @@ class Parametric(Estimator):
     searches_scale = False  # the likelihood does not let sigma2 be concentrated out
     has_likelihood = True
     start: dict[str, float] | None = None  # the user's starting values, if the search is local
+    is_fgn = False  # fractional Gaussian noise takes the place of ARFIMA's fractional noise
     barrier = False  # the likelihood falls away before the upper limit of d, and never reaches it
 
     def configure(self) -> None:
+        model = checks.choice("model", self.options.get("model", "arfima"), ("arfima", "fgn"))
+        self.is_fgn = model == "fgn"
         self.specify(
             order=self.options["order"],
             max_order=self.options["max_order"],
             noise=self.options.get("noise", False),
             fixed=self.options["fixed"],
+            seasonal_order=self.options.get("seasonal_order"),
         )
         self.start = search.read_start(self.options, starts.settable(self.widest()))
         if self.start is not None:
             starts.as_given(self.widest(), self.start)  # This raises if they are not stable.
 
-    def specify(self, order: Any, max_order: Any, noise: Any, fixed: Any) -> None:
+    def specify(
+        self, order: Any, max_order: Any, noise: Any, fixed: Any, seasonal_order: Any = None
+    ) -> None:
         """Check the options that say what the model is, and lay out the result for it."""
-        self.p, self.q, self.criterion = specification.read_order(order, max_order)
+        self.orders, self.criterion = specification.read_order(order, max_order, seasonal_order)
+        self.p, self.q = self.orders.p, self.orders.q
+        if self.orders.is_seasonal and self.missing == "drop":
+            raise ValueError(
+                "missing='drop' would shift the seasons that seasonal_order links. "
+                "Use 'kalman', which takes gaps, or missing='interpolate'."
+            )
         self.noise = checks.flag("noise", noise)
         # The model with nothing held says which names ``fixed`` may have.
         self.fixed: dict[str, float] = {}
@@ -75,6 +90,8 @@ class Parametric(Estimator):
         self._lay_out(widest.names)
         # The base class has allowed for d and sigma2.
         self.minimum += len(widest.names) - 2
+        # A seasonal coefficient is measured by the values that have a partner at its lag.
+        self.minimum += self.orders.period * max(self.orders.seasonal_p, self.orders.seasonal_q)
 
     def _lay_out(self, model: tuple[str, ...]) -> None:
         """Name the result's fields, given the names of the widest model's parameters."""
@@ -84,7 +101,7 @@ class Parametric(Estimator):
         beside_d = self.parameters[1:]
         errors = [f"se_{name}" for name in beside_d]
         measures = ("loglik", "aic", "bic") if self.has_likelihood else ("distance",)
-        self.own_fields = ("p", "q", *beside_d, *errors, *measures, *self.own_fields)
+        self.own_fields = (*self.orders.fields(), *beside_d, *errors, *measures, *self.own_fields)
         self.hidden = (
             ("_cov", len(self.parameters) ** 2),
             ("_modes", MODES * len(self.mode_fields)),
@@ -103,26 +120,28 @@ class Parametric(Estimator):
         return [Noise()] if noise else []
 
     def _memory(self) -> Memory:
+        kind = GaussianNoise if self.is_fgn else Memory
         if not self.barrier:
-            return Memory((self.low, self.high), self.limits)
+            return kind((self.low, self.high), self.limits)
         lowest, barrier = self.limits
         bounds = (self.low, min(self.high, barrier - _SEARCH_MARGIN))
-        return Memory(bounds, (lowest, barrier - _FIXED_MARGIN))
+        return kind(bounds, (lowest, barrier - _FIXED_MARGIN))
 
-    def space(self, p: int, q: int, noise: bool) -> Space:
+    def space(self, orders: Orders, noise: bool) -> Space:
         variance = InnovationVariance(self.searches_scale)
-        return Space(self._memory(), arma(p, q), variance, self.extra_terms(noise), self.fixed)
+        return Space(self._memory(), orders, variance, self.extra_terms(noise), self.fixed)
 
     def widest(self) -> Space:
         """The model asked for, or the one that holds all those among which the method chooses."""
-        return self.space(self.p, self.q, self.noise)
+        return self.space(self.orders, self.noise)
 
     def seconds(self, n: int) -> float:
         k = self._unknowns
         evaluations = 2 if k == 1 else 4 * k * k
         # The smaller orders are cheaper, so each candidate counts for half of the widest.
-        models = (self.p + 1) * (self.q + 1) / 2 if self.criterion else 1
-        return self.evaluation_seconds(n) * evaluations * models
+        models = len(list(self.orders.nested())) / 2 if self.criterion else 1
+        length = 1 + max(self.orders.lags) / _LAGS_TO_DOUBLE_COST
+        return self.evaluation_seconds(n) * length * evaluations * models
 
     def evaluation_seconds(self, n: int) -> float:
         """The rough cost of one evaluation of the likelihood, by which blocks are sized."""
@@ -195,7 +214,7 @@ class Parametric(Estimator):
             estimates.enter(self.regressors, coefficients, cov, series.scale[:, None])
 
         fields = estimates.fields()
-        as_given = {"p": space.p, "q": space.q, **self.fixed}
+        as_given = space.orders.fields() | self.fixed
         fields |= {name: np.full(len(series), value) for name, value in as_given.items()}
         fields["_edge"] = self._edge(maxima, theta[:, MEMORY], fields["se"])
         fields["status"] = self._status(maxima, fields["_edge"], fields["se"])
@@ -222,6 +241,8 @@ class Parametric(Estimator):
             # Near the barrier the curvature comes from it, not from the data.
             near = self.limits[1] - d < np.minimum(se, _NEAR_BARRIER)
             edge[near] = np.maximum(edge[near], Edge.d_high.value)
+        if "d" not in self.fixed:
+            edge[maxima.space.memory.at_break(d)] = Edge.between_kinds
         return edge
 
     def _status(self, maxima: Maxima, edge: np.ndarray, se: np.ndarray) -> np.ndarray:
@@ -256,8 +277,8 @@ class Parametric(Estimator):
 
     def _candidates(self) -> Iterator[Space]:
         """The models up to the widest that have every fixed parameter."""
-        for p, q in itertools.product(range(self.p + 1), range(self.q + 1)):
-            space = self.space(p, q, self.noise)
+        for orders in self.orders.nested():
+            space = self.space(orders, self.noise)
             if set(self.fixed) <= set(space.names):
                 yield space
 
@@ -271,6 +292,13 @@ class Parametric(Estimator):
             for name, value in fields.items():
                 best[name][better] = value[better]
         return best
+
+    def omitted_terms(self, series: Residuals, block: Block, fields: Fields) -> Fields:
+        found = super().omitted_terms(series, block, fields)
+        if self.orders.is_seasonal:
+            has_terms = fields["seasonal_p"] + fields["seasonal_q"] > 0
+            return seasonal.except_for(found, has_terms * self.orders.period)
+        return found
 
     def estimate(self, series: Residuals) -> Fields:
         if self.criterion is None:

@@ -108,11 +108,11 @@ class MinimumDistance(Parametric):
 
     def plan(self, space: Space, series: Residuals) -> Plan:
         plan = super().plan(space, series)
-        plan.high[:, space.columns(space.memory)] = min(self.high, self.d0 + _MOST_MEMORY)
+        plan.high[..., space.columns(space.memory)] = min(self.high, self.d0 + _MOST_MEMORY)
         if space.ar.as_partials(self.fixed):
             ar = space.columns(space.ar)
-            plan.low[:, ar] = -_MAX_PARTIAL
-            plan.high[:, ar] = _MAX_PARTIAL
+            plan.low[..., ar] = -_MAX_PARTIAL
+            plan.high[..., ar] = _MAX_PARTIAL
         return plan
 
     def _filtered(self, series: Residuals) -> np.ndarray:

@@ -100,7 +100,7 @@ class Maxima:
         return np.asarray(curvature)
 
     def _ranges(self) -> np.ndarray:
-        boxes = self.plan.high[0] - self.plan.low[0]
+        boxes = self.plan.high[0, 0] - self.plan.low[0, 0]
         pairs = zip(self.space.coordinates, boxes, strict=True)
         return np.array([coordinate.width or box for coordinate, box in pairs])
 
@@ -150,8 +150,8 @@ class Maxima:
         return self.best(self._edges())
 
     def _edges(self) -> np.ndarray:
-        low = self.plan.low[:, None]
-        high = self.plan.high[:, None]
+        low = self.plan.low
+        high = self.plan.high
         low_edges = np.array([one.low_edge for one in self.space.coordinates], np.int64)
         high_edges = np.array([one.high_edge for one in self.space.coordinates], np.int64)
         on_low = self.x <= low + _ON_EDGE

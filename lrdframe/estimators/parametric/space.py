@@ -8,49 +8,39 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from lrdframe.estimators.parametric.terms import (
-    Fixed,
-    InnovationVariance,
-    Named,
-    Polynomial,
-    Term,
-)
-from lrdframe.kernels.arfima import ARMA, Plan, blank_theta
-
-
-def arma(p: int, q: int) -> tuple[Polynomial, Polynomial]:
-    """The AR and MA polynomials, in the slots where the filters read them."""
-    return Polynomial("ar", ARMA, p, sign=1), Polynomial("ma", ARMA + p, q, sign=-1)
+from lrdframe.estimators.parametric.orders import Orders
+from lrdframe.estimators.parametric.terms import Fixed, InnovationVariance, Memory, Named, Term
+from lrdframe.kernels.arfima import ARMA, MEMORY, Plan, blank_theta
 
 
 def coefficient_names(p: int, q: int) -> tuple[str, ...]:
-    ar, ma = arma(p, q)
-    return (*ar.names, *ma.names)
+    return Orders(p, q).names
 
 
 class Space:
     """A model's terms, in the order in which results list them, and the values held fixed.
 
-    ``polynomials`` starts with the pair from ``arma``.
+    ``p`` and ``q`` are the orders that the kernels take, with any seasonal factors multiplied out.
     """
 
     def __init__(
         self,
-        memory: Term,
-        polynomials: Sequence[Polynomial],
+        memory: Memory,
+        orders: Orders,
         variance: InnovationVariance,
         extras: Sequence[Term],
         fixed: Fixed,
     ) -> None:
         self.memory = memory
-        self.polynomials = polynomials
+        self.orders = orders
+        self.polynomials = orders.polynomials()
         self.variance = variance
         self.extras = extras
         self.fixed = fixed
-        self.terms = (memory, *polynomials, variance, *extras)
+        self.terms = (memory, *self.polynomials, variance, *extras)
 
-        self.ar, self.ma = polynomials[:2]
-        self.p, self.q = self.ar.order, self.ma.order
+        self.ar, self.ma = self.polynomials[:2]
+        self.p, self.q = orders.lags
         self.parameters = [parameter for term in self.terms for parameter in term.parameters]
         self.names = tuple(parameter.name for parameter in self.parameters)
 
@@ -71,10 +61,18 @@ class Space:
     def spectral_part(self, variance: InnovationVariance) -> "Space":
         """The terms that Whittle's likelihood can fit, with sigma2 treated as given here."""
         extras = [term for term in self.extras if term.spectral]
-        return Space(self.memory, self.polynomials, variance, extras, self.fixed)
+        return Space(self.memory, self.orders, variance, extras, self.fixed)
 
     def _blank(self, *shape: int) -> np.ndarray:
-        return blank_theta(shape, sum(polynomial.order for polynomial in self.polynomials))
+        return blank_theta(shape, self.polynomials[-1].slots.stop - ARMA)
+
+    def _multiply_out(self, theta: np.ndarray) -> None:
+        """Fill in the polynomials that the filters read, where they are products."""
+        if self.orders.is_seasonal:
+            ar = theta[..., ARMA : ARMA + self.p]
+            ma = theta[..., ARMA + self.p : ARMA + self.p + self.q]
+            for factor in self.polynomials:
+                factor.multiply(theta, ar if factor.sign > 0 else ma)
 
     def neutral(self) -> np.ndarray:
         """A vector to start from. Raises if the fixed values allow no valid model."""
@@ -93,10 +91,15 @@ class Space:
     def plan(self, scale: np.ndarray, n: int, starts: np.ndarray) -> Plan:
         """The search of series of n steps from ``starts``, which is series x start x vector."""
         free = np.array(self.free, np.int64)
-        low = np.empty((len(scale), len(free)))
+        low = np.empty((*starts.shape[:2], len(free)))
         high = np.empty_like(low)
         for column, coordinate in enumerate(self.coordinates):
-            low[:, column], high[:, column] = coordinate.box(n)
+            low[..., column], high[..., column] = coordinate.box(n)
+        if MEMORY in self.free:
+            # Each search keeps to the piece of d's range on which it starts.
+            firsts, lasts = np.transpose(self.memory.pieces())
+            piece = (starts[..., MEMORY, None] >= (lasts[:-1] + firsts[1:]) / 2).sum(axis=-1)
+            low[..., 0], high[..., 0] = firsts[piece], lasts[piece]
         return Plan(
             p=self.p,
             q=self.q,
@@ -121,6 +124,7 @@ class Space:
         theta = self.vectors(plan, x)
         for term in self.terms:
             term.transform(self.fixed, theta)
+        self._multiply_out(theta)
         return theta
 
     def values(self, theta: np.ndarray, log_sigma2: np.ndarray) -> np.ndarray:
@@ -139,4 +143,5 @@ class Space:
         theta = self._blank(len(scale))
         for term in self.terms:
             term.encode(values, scale, theta)
+        self._multiply_out(theta)
         return theta

@@ -8,9 +8,13 @@ import numpy as np
 import pandas as pd
 
 from lrdframe import checks
+from lrdframe.estimators.parametric.orders import Orders
 from lrdframe.estimators.parametric.terms import Interval, Parameter
 
 _DEFAULT_MAX_ORDER = (2, 2)
+# The exact filter has a state for each lag, and eight covariance matrices of them take 40 MB at
+# this many. It allows two years of daily lags.
+_MOST_LAGS = 750
 _ONE_VALUE_EACH = (
     "fixed holds one value of each parameter, the same for every series. From the params of a "
     "panel, pick one series: params.loc[name], or on xarray params.sel(...)."
@@ -31,14 +35,41 @@ def _pair(name: str, value: Any) -> tuple[int, int]:
     return p, q
 
 
-def read_order(order: Any, max_order: Any) -> tuple[int, int, str | None]:
-    """The largest p and q, and the criterion that chooses among the orders up to them, if any."""
+def _seasonal(value: Any) -> tuple[int, int, int]:
+    """P, Q and the period, which is 0 for no seasonal part."""
+    if value is None:
+        return 0, 0, 0
+    size = len(value) if np.ndim(value) == 1 else 0
+    if size == 4:
+        raise ValueError(
+            "seasonal_order is (P, Q, s), without the D of SARIMA's (P, D, Q, s). "
+            f"Use seasonal_order=({value[0]}, {value[2]}, {value[3]}). In place of a seasonal "
+            f"difference, add season={value[3]} for a fixed cycle, or pass y.diff({value[3]})."
+        )
+    if size != 3:
+        raise ValueError(f"seasonal_order must be (P, Q, s), such as (1, 0, 12), not {value!r}.")
+    seasonal_p = checks.whole("P in seasonal_order", value[0], 0, checks.MAX_ORDER)
+    seasonal_q = checks.whole("Q in seasonal_order", value[1], 0, checks.MAX_ORDER)
+    return seasonal_p, seasonal_q, checks.whole("the period in seasonal_order", value[2], 2)
+
+
+def read_order(order: Any, max_order: Any, seasonal_order: Any) -> tuple[Orders, str | None]:
+    """The largest orders, and the criterion that chooses among those up to them, if any."""
+    criterion = None
     if isinstance(order, str):
         criterion = checks.choice("order", order, ("aic", "bic"))
-        return *_pair("max_order", max_order or _DEFAULT_MAX_ORDER), criterion
-    if max_order is not None:
+        p, q = _pair("max_order", max_order or _DEFAULT_MAX_ORDER)
+    elif max_order is not None:
         raise ValueError("max_order needs order='aic' or order='bic'.")
-    return *_pair("order", order), None
+    else:
+        p, q = _pair("order", order)
+    orders = Orders(p, q, *_seasonal(seasonal_order))
+    if max(orders.lags) > _MOST_LAGS:
+        raise ValueError(
+            f"These orders reach back {max(orders.lags):,} steps, and the limit is {_MOST_LAGS}. "
+            f"Use season={orders.period} for a fixed cycle of that period."
+        )
+    return orders, criterion
 
 
 def read_fixed(fixed: Any, parameters: Sequence[Parameter]) -> dict[str, float]:
@@ -51,7 +82,7 @@ def read_fixed(fixed: Any, parameters: Sequence[Parameter]) -> dict[str, float]:
         raise ValueError(
             f"fixed cannot hold {checks.listing(others)} in this model, only "
             f"{checks.listing(allowed)}. Leave out the others, as with params.drop({others}). "
-            "AR and MA terms need order=, and noise_var needs noise=True. "
+            "AR and MA terms need order= or seasonal_order=, and noise_var needs noise=True. "
             "To hold a regression term, subtract it from the series."
         )
     return {name: _held(name, value, allowed[name]) for name, value in values.items()}

@@ -12,8 +12,9 @@ import numpy as np
 from lrdframe.estimators import pilot_spectrum
 from lrdframe.estimators.design import Residuals
 from lrdframe.estimators.parametric.maxima import Maxima, empty_records
+from lrdframe.estimators.parametric.polynomial import Polynomial
 from lrdframe.estimators.parametric.space import Space
-from lrdframe.estimators.parametric.terms import InnovationVariance, Polynomial
+from lrdframe.estimators.parametric.terms import InnovationVariance
 from lrdframe.kernels.arfima import MEMORY, NOISE, SCALE
 from lrdframe.kernels.spectral import whittle
 
@@ -39,6 +40,8 @@ _D_PER_PARTIAL = 0.9
 # Pairs of complex roots that nearly cancel: their frequencies, and the second partials.
 _CYCLE_ANGLES = (0.5, 1.5, 2.5)
 _CYCLE_AR, _CYCLE_MA = -0.8, 0.7
+# The first seasonal AR and MA partials where their roots nearly cancel, on either side of zero.
+_SEASONAL_PARTIALS = ((0.9, -0.6), (-0.6, 0.5))
 
 
 def _movable_order(space: Space, polynomial: Polynomial) -> int:
@@ -81,13 +84,41 @@ def _complex_root_starts(space: Space, plainest: np.ndarray) -> list[np.ndarray]
     return starts
 
 
+def _seasonal_starts(space: Space, starts: list[np.ndarray]) -> list[np.ndarray]:
+    """The starts again along the ridge that a seasonal AR and a seasonal MA term make together."""
+    if not space.orders.is_seasonal:
+        return []
+    sar, sma = space.polynomials[2:]
+    if not (_movable_order(space, sar) and _movable_order(space, sma)):
+        return []
+    moved = []
+    for partials, start in itertools.product(_SEASONAL_PARTIALS, starts):
+        moved.append(start.copy())
+        moved[-1][[sar.place, sma.place]] = np.arctanh(partials)
+    return moved
+
+
+def _on_each_piece(space: Space, starts: np.ndarray) -> np.ndarray:
+    """The starts once for each piece of d's range. The first copy is on its own piece, or near."""
+    pieces = space.memory.pieces()
+    if MEMORY not in space.free or len(pieces) == 1:
+        return starts
+    copies = np.stack([starts] * len(pieces), axis=1)
+    for i, (low, high) in enumerate(pieces):
+        copies[:, i, :, MEMORY] = np.clip(starts[..., MEMORY], low, high)
+    distance = abs(copies[:, :, 0, MEMORY] - starts[:, :1, MEMORY])
+    ordered = copies[np.arange(len(starts))[:, None], distance.argsort(axis=1)]
+    return np.asarray(ordered.reshape(len(starts), -1, starts.shape[2]))
+
+
 def _scatter(space: Space, d: np.ndarray) -> np.ndarray:
     """Series x start x vector: the pilot's own starts, around each series' rough d."""
     starts = _real_root_starts(space)
     starts += _complex_root_starts(space, starts[0])
+    starts += _seasonal_starts(space, starts)
     out = np.tile(starts, (len(d), 1, 1))
     out[..., MEMORY] += d[:, None]
-    return out
+    return _on_each_piece(space, out)
 
 
 def _pilot_fit(
@@ -114,7 +145,9 @@ def every_start(space: Space, series: Residuals) -> np.ndarray:
     """Series x start x vector: the pilot's best maxima, and then all the starts that it had."""
     if space.free in ([], [MEMORY]):
         return starting_values(space, series)
-    scattered = _scatter(space, _rough_d(series, *pilot_spectrum.banded(series)))
+    scattered = _scatter(
+        space, _rough_d(series, *pilot_spectrum.banded(series, space.orders.period))
+    )
     return np.concatenate([starting_values(space, series), scattered], axis=1)
 
 
@@ -123,12 +156,12 @@ def starting_values(space: Space, series: Residuals, always_plainest: bool = Fal
 
     The plainest start comes last, for the series whose pilot cannot be trusted, or else for all.
     """
-    bands, power = pilot_spectrum.banded(series)
+    bands, power = pilot_spectrum.banded(series, space.orders.period)
     d = _rough_d(series, bands, power)
     pilot_space = space.spectral_part(InnovationVariance(searched=False))
     scattered = _scatter(pilot_space, d)
     plainest = scattered[:, :1]
-    if space.free in ([], [MEMORY]):
+    if space.free in ([], [MEMORY]) and scattered.shape[1] == 1:
         return plainest
 
     pilot = _pilot_fit(pilot_space, series, bands, power, scattered)
@@ -139,7 +172,10 @@ def starting_values(space: Space, series: Residuals, always_plainest: bool = Fal
     misled_by_gaps = series.nobs < series.n
     failed = np.isnan(found[:, 0, MEMORY])
     needed = always_plainest | misled_by_gaps | failed
-    return np.concatenate([found, np.where(needed[:, None, None], plainest, np.nan)], axis=1)
+    # The plainest start on each piece of d's range, with the nearest last.
+    pieces = len(space.memory.pieces()) if MEMORY in space.free else 1
+    others = scattered[:, :: scattered.shape[1] // pieces][:, ::-1]
+    return np.concatenate([found, np.where(needed[:, None, None], others, np.nan)], axis=1)
 
 
 def settable(space: Space) -> list[str]:

@@ -47,8 +47,8 @@ class LocalThenArma(Conditional):
         plan = super().plan(space, series)
         d = np.nan_to_num(self.first.estimate(series)["d"])
         column = space.columns(space.memory)
-        plan.low[:, column] = d[:, None]
-        plan.high[:, column] = d[:, None]
+        plan.low[..., column] = d[:, None, None]
+        plan.high[..., column] = d[:, None, None]
         return plan
 
     def covariance(self, series: Residuals, maxima: Maxima) -> np.ndarray:

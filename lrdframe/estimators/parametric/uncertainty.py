@@ -22,7 +22,8 @@ def _taken_as_known(maxima: Maxima) -> Iterator[np.ndarray]:
     space, plan = maxima.space, maxima.plan
     x = maxima.best(maxima.x)
     yield np.zeros(x.shape, bool)
-    on_bound = ((x <= plan.low) | (x >= plan.high)) & ~space.columns(space.memory)
+    on_bound = (x <= maxima.best(plan.low)) | (x >= maxima.best(plan.high))
+    on_bound &= ~space.columns(space.memory)
     yield on_bound
     ranks = [term.nuisance_rank for term in space.owners]
     for rank in sorted(set(ranks) - {0}, reverse=True):

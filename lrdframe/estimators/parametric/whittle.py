@@ -13,6 +13,7 @@ from lrdframe.kernels.spectral import whittle
 
 # Leakage makes the periodogram of any series with d above 1 fall like that of a random walk.
 _SATURATED = 0.95
+_FGN_LIMITS = (-0.5, 1.499)  # H from 0 to 1, for the noise and then for the motion
 
 
 class Whittle(Parametric):
@@ -20,6 +21,10 @@ class Whittle(Parametric):
 
     def configure(self) -> None:
         self.normalized = checks.flag("normalized", self.options["normalized"])
+        if str(self.options["model"]).lower() == "fgn":
+            # sigma2 is not the innovations' variance, so the log spectrum does not sum to zero.
+            self.normalized = self.options["normalized"] = False
+            self.low, self.high = self.limits = _FGN_LIMITS
         super().configure()
 
     def evaluation_seconds(self, n: int) -> float:
@@ -32,10 +37,12 @@ class Whittle(Parametric):
     def search(self, series: Residuals, plan: Plan, records: np.ndarray) -> None:
         bands = pilot_spectrum.single_bands(series.n)
         m = len(bands.count)
-        power = np.ascontiguousarray(series.power(m)[:, :m])
-        whittle.fit(power, bands, self.normalized, plan, records)
+        # Brownian motion is defined by its differences, so theirs is the periodogram to fit.
+        power = pilot_spectrum.ordinates(series, m) if self.is_fgn else series.power(m)[:, :m]
+        whittle.fit(np.ascontiguousarray(power), bands, self.normalized, plan, records)
 
     def estimate(self, series: Residuals) -> Fields:
         fields = super().estimate(series)
-        fields["_out_of_range"] = (fields["d"] > _SATURATED) & ("d" not in self.fixed)
+        if not (self.is_fgn or "d" in self.fixed):
+            fields["_out_of_range"] = fields["d"] > _SATURATED
         return fields

@@ -7,7 +7,7 @@ exactly when all the partial autocorrelations lie between -1 and 1.
 import math
 
 from lrdframe.kernels.arfima.parameters import MEMORY
-from lrdframe.kernels.jit import leaf
+from lrdframe.kernels.jit import compile_compactly, leaf
 from lrdframe.kernels.simd import lanes
 from lrdframe.kernels.simd.lanes import LaneArray
 
@@ -43,3 +43,22 @@ def reject_unstable(theta: LaneArray, at: int, order: int, sign: float, work: La
             left, right = work[i], work[k - 1 - i]
             work[i] = (left + partial * right) / rest
             work[k - 1 - i] = (right + partial * left) / rest
+
+
+@leaf
+def multiply(
+    theta: LaneArray, at: int, lags: int, factor: int, order: int, step: int, sign: float
+) -> None:
+    """Multiply the polynomial theta[at : at + lags] by one in L^step, which starts at ``factor``.
+
+    The product must have no more than ``lags`` coefficients.
+    """
+    compile_compactly()
+    # From the far end, so that each sum reads terms that are still unchanged.
+    for lag in range(lags, 0, -1):
+        for k in range(order):
+            rest = lag - (k + 1) * step
+            if rest > 0:
+                theta[at + lag - 1] -= sign * theta[factor + k] * theta[at + rest - 1]
+            elif rest == 0:
+                theta[at + lag - 1] += theta[factor + k]

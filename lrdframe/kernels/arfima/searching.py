@@ -8,16 +8,17 @@ fixed polynomial has no such form: it is searched as it stands, and unstable poi
 import math
 from typing import Any, NamedTuple
 
-from lrdframe.kernels.arfima.parameters import MEMORY
-from lrdframe.kernels.arfima.polynomials import from_partials, reject_unstable
+from lrdframe.kernels.arfima.parameters import ARMA, MEMORY
+from lrdframe.kernels.arfima.polynomials import from_partials, multiply, reject_unstable
 from lrdframe.kernels.jit import Floats, Ints, helper, inlined
 from lrdframe.kernels.optimise import CONVERGED, POINT, clip, interpolate, minimise
 from lrdframe.kernels.simd import lanes
 from lrdframe.kernels.simd.lanes import LaneArray, Lanes
 
 # The columns of Plan.polynomials: the slot of the first coefficient, the number of coefficients,
-# 1 for AR or -1 for MA, and whether the polynomial is searched as partial autocorrelations.
-PLACE, ORDER, SIGN, AS_PARTIALS = range(4)
+# 1 for AR or -1 for MA, whether the polynomial is searched as partial autocorrelations, and the
+# lag of its first coefficient.
+PLACE, ORDER, SIGN, AS_PARTIALS, STEP = range(5)
 
 # With d alone free, the objective is interpolated this far to either side of the start. A wider
 # window holds the minimum more often, and a narrower one is closer to a polynomial.
@@ -27,14 +28,14 @@ _HALF_WINDOW = 0.11
 class Plan(NamedTuple):
     """All that a kernel needs to fit one model to a block of series."""
 
-    p: int
+    p: int  # the lags of the AR and MA polynomials that the filters read
     q: int
     scale_rule: int
     polynomials: Ints  # polynomial x the columns above
     free: Ints  # the slots of theta that a point holds, in rising order
     base: Floats  # series x slots: theta with the fixed values in place
     starts: Floats  # series x start x free; NaN skips a start
-    low: Floats  # series x free: the search box
+    low: Floats  # like the starts: the box that each search stays in
     high: Floats
 
 
@@ -55,6 +56,9 @@ def expand(plan: Plan, series: int, x: LaneArray) -> LaneArray:
             from_partials(theta, at, order, sign)
         else:
             reject_unstable(theta, at, order, sign, lanes.zeros(order))
+        if at >= ARMA + plan.p + plan.q:  # it is a factor
+            product, lags = (ARMA, plan.p) if sign > 0 else (ARMA + plan.p, plan.q)
+            multiply(theta, product, lags, at, order, table[row, STEP], sign)
     return theta
 
 
@@ -66,7 +70,7 @@ def search(problem: Any, plan: Plan, series: int, start: int, record: Floats) ->
     zero if the start is skipped.
     """
     k = len(plan.free)
-    low, high = plan.low[series], plan.high[series]
+    low, high = plan.low[series, start], plan.high[series, start]
     for a in range(k):
         if math.isnan(plan.starts[series, start, a]):
             return lanes.splat(0.0)

@@ -5,7 +5,8 @@ import pytest
 
 from lrdframe.estimators.parametric import terms, uncertainty
 from lrdframe.estimators.parametric.maxima import Maxima, empty_records
-from lrdframe.estimators.parametric.space import Space, arma
+from lrdframe.estimators.parametric.orders import Orders
+from lrdframe.estimators.parametric.space import Space
 from lrdframe.kernels.optimise import CONVERGED, LOG_SCALE, POINT, VALUE
 
 SHARP = 1e6  # a curvature beside which the limits on a width are nothing
@@ -20,7 +21,7 @@ def maximum(x, curvature=SHARP, loglik=0.0, gradient=0.0, converged=True):
 
 
 def maxima_of(*found, p=0, extras=()):
-    space = Space(terms.Memory((-0.5, 1.5)), arma(p, 0), terms.InnovationVariance(), extras, {})
+    space = Space(terms.Memory((-0.5, 1.5)), Orders(p, 0), terms.InnovationVariance(), extras, {})
     plan = space.plan(np.ones(1), 100, np.tile(space.neutral(), (1, len(found), 1)))
     records = empty_records(plan)
     records[0] = found
@@ -77,7 +78,7 @@ def test_which_edges_count_as_a_bound(column, low, high):
     plan = maxima_of(maximum(inside), **model).plan
     for edge, counts in ((plan.low, low), (plan.high, high)):
         x = inside.copy()
-        x[column] = edge[0, column]
+        x[column] = edge[0, 0, column]
         assert bool(maxima_of(maximum(x), **model).edge()[0]) == counts
 
 

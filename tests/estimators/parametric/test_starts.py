@@ -3,11 +3,12 @@
 import numpy as np
 
 from lrdframe.estimators.parametric import starts, terms
-from lrdframe.estimators.parametric.space import Space, arma
+from lrdframe.estimators.parametric.orders import Orders
+from lrdframe.estimators.parametric.space import Space
 
 
 def test_every_start_keeps_the_overall_slope_of_the_spectrum():
-    space = Space(terms.Memory(), arma(1, 1), terms.InnovationVariance(), [], {})
+    space = Space(terms.Memory(), Orders(1, 1), terms.InnovationVariance(), [], {})
     plan = space.plan(np.ones(1), 1000, starts._scatter(space, np.array([0.3])))
     theta = space.theta(plan, plan.starts)[0]
     z = np.exp(-2j * np.pi * np.arange(1, 500) / 1000)

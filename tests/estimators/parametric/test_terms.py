@@ -5,13 +5,17 @@ import pytest
 
 from lrdframe import checks
 from lrdframe.estimators.parametric import terms
-from lrdframe.estimators.parametric.space import Space, arma
+from lrdframe.estimators.parametric.orders import Orders
+from lrdframe.estimators.parametric.polynomial import from_partials
+from lrdframe.estimators.parametric.space import Space
 from lrdframe.kernels import arfima
 from lrdframe.kernels.arfima import ARMA, BREAK, MEMORY, NOISE, SCALE, SHIFT_PROB, SHIFT_VAR
 from lrdframe.kernels.jit import kernel
 from lrdframe.kernels.simd import lanes
+from tests import dense
 
 N = 200
+SEARCHED = [slot for slot in range(ARMA + 5) if slot != arfima.FGN]
 SCALES = np.array([0.5, 30.0])
 MODEL = {
     "d": 0.3,
@@ -28,10 +32,10 @@ MODEL = {
 }
 
 
-def full_space(fixed, polynomials=None):
+def full_space(fixed, orders=None):
     extras = [terms.VarianceBreak(), terms.Noise(), terms.LevelShifts()]
     variance = terms.InnovationVariance(searched=True)
-    return Space(terms.Memory((-0.5, 1.0)), polynomials or arma(3, 2), variance, extras, fixed)
+    return Space(terms.Memory((-0.5, 1.0)), orders or Orders(3, 2), variance, extras, fixed)
 
 
 def plan_of(space):
@@ -61,8 +65,11 @@ def expanded(plan, points):
 def test_names_and_slots():
     space = full_space({})
     assert space.names == tuple(MODEL)
-    assert space.free == list(range(ARMA + 5))
-    assert np.flatnonzero(space.columns(space.ma)).tolist() == [ARMA + 3, ARMA + 4]
+    assert space.free == SEARCHED
+    assert np.flatnonzero(space.columns(space.ma)).tolist() == [
+        len(SEARCHED) - 2,
+        len(SEARCHED) - 1,
+    ]
 
 
 @pytest.mark.parametrize(
@@ -80,7 +87,7 @@ def test_names_and_slots():
 )
 def test_what_a_fixed_value_takes_out_of_the_search(fixed, gone, rule):
     plan = plan_of(full_space(fixed))
-    assert sorted(set(range(ARMA + 5)) - set(plan.free)) == gone
+    assert sorted(set(SEARCHED) - set(plan.free)) == gone
     assert plan.scale_rule == rule
 
 
@@ -121,7 +128,7 @@ def test_fixed_values_hold_at_every_point(held):
 def test_the_search_box():
     space = full_space({"ma2": 0.2})
     plan = plan_of(space)
-    box = dict(zip(plan.free, np.column_stack([plan.low[0], plan.high[0]]), strict=True))
+    box = dict(zip(plan.free, np.column_stack([plan.low[0, 0], plan.high[0, 0]]), strict=True))
     assert box[MEMORY].tolist() == [-0.5, 1.0]
     assert box[NOISE][0] == 0
     assert np.exp(box[SHIFT_PROB]) == pytest.approx([0.01 / N, 0.5])
@@ -132,7 +139,7 @@ def test_the_search_box():
 @pytest.mark.parametrize("sign", [1, -1])
 def test_partial_autocorrelations_are_those_of_the_polynomial(sign):
     partials = np.array([0.6, -0.5, 0.3, 0.8])
-    ar = sign * terms.from_partials(np.arctanh(partials), sign)
+    ar = sign * from_partials(np.arctanh(partials), sign)
     # The last coefficient is the last partial. Take it out, and the same holds for what is left.
     for partial in sign * partials[::-1]:
         assert checks.largest_root(ar) < 1
@@ -140,15 +147,17 @@ def test_partial_autocorrelations_are_those_of_the_polynomial(sign):
         ar = (ar[:-1] + partial * ar[:-1][::-1]) / (1 - partial**2)
 
 
-def test_numpy_and_the_kernel_give_the_same_theta_for_any_number_of_polynomials():
-    seasonal = terms.Polynomial("sar", ARMA + 5, 2, sign=1)
-    space = full_space({"sigma2": 2.0}, [*arma(3, 2), seasonal])
-    assert space.names[5:8] == ("ma2", "sar1", "sar2")
+@pytest.mark.parametrize("orders", [Orders(3, 2, 2, 1, 4), Orders(3, 0, 0, 2, 2)])
+def test_numpy_and_the_kernel_multiply_the_seasonal_factors_out(orders):
+    space = full_space({"sigma2": 2.0}, orders)
     plan = plan_of(space)
     points = random_points(space)
     theta = expanded(plan, points)
     np.testing.assert_allclose(theta, space.theta(plan, points), atol=1e-12)
-    assert not np.allclose(theta[..., seasonal.slots], points[..., space.columns(seasonal)])
+
+    ar, ma, sar, sma = (theta[0, 0, polynomial.slots] for polynomial in space.polynomials)
+    products = dense.multiplied(ar, ma, sar, sma, orders.period)
+    np.testing.assert_allclose(theta[0, 0, ARMA : space.ar.place], np.r_[*products], atol=1e-12)
 
 
 @pytest.mark.parametrize("name", ["ar2", "ma1"])
@@ -179,6 +188,6 @@ def test_theta_rows_broadcast_and_agree_with_the_terms():
     d = np.array([0.1, 0.2])
     rows = arfima.theta_rows(d, [0.5, -0.3], [[0.4], [0.6]])
     values = {"d": d, "ar1": 0.5, "ar2": -0.3, "ma1": np.array([0.4, 0.6])}
-    space = Space(terms.Memory(), arma(2, 1), terms.InnovationVariance(), [], {})
+    space = Space(terms.Memory(), Orders(2, 1), terms.InnovationVariance(), [], {})
     np.testing.assert_array_equal(rows, space.encode(values, SCALES))
     assert arfima.theta_rows(0.3).shape == (ARMA,)
