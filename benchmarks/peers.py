@@ -1,5 +1,6 @@
 """What lrdframe is timed against. Each returns seconds for one series."""
 
+import os
 import shutil
 import subprocess
 import tempfile
@@ -11,6 +12,7 @@ import numpy as np
 import pandas as pd
 import scipy.fft
 from statsmodels.tsa.statespace.mlemodel import MLEModel
+from statsmodels.tsa.statespace.sarimax import SARIMAX
 from workloads import Work, best_of
 
 # The length of the autoregression in the statsmodels baseline.
@@ -63,6 +65,28 @@ def statsmodels(panel: pd.DataFrame, count: int = 6) -> float:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         return best_of(2, lambda: [TruncatedNoise(y).fit(disp=0) for y in columns]) / count
+
+
+def sarimax(panel: pd.DataFrame, period: int, count: int = 6) -> float:
+    """statsmodels with one AR and one seasonal AR term: as many parameters as d and one of ours."""
+    columns = (panel - panel.mean()).to_numpy().T[:count]
+    orders = {"order": (1, 0, 0), "seasonal_order": (1, 0, 0, period)}
+    return best_of(2, lambda: [SARIMAX(y, **orders).fit(disp=0) for y in columns]) / count
+
+
+def whittlehurst(panel: pd.DataFrame, count: int = 300) -> float:
+    """Whittle's likelihood for fGn, or NaN where WHITTLEHURST_PYTHON is not set."""
+    if "WHITTLEHURST_PYTHON" not in os.environ:
+        return np.nan
+    script = (
+        "import timeit, numpy, whittlehurst; rows = numpy.load('y.npy');"
+        "print(min(timeit.repeat(lambda: [whittlehurst.whittle(y) for y in rows], number=1)))"
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        np.save(Path(folder) / "y.npy", panel.to_numpy().T[:count].copy())
+        command = [os.environ["WHITTLEHURST_PYTHON"], "-c", script]
+        done = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=True)
+    return float(done.stdout) / count
 
 
 def fracdiff(panel: pd.DataFrame, order: int, count: int = 300) -> float:

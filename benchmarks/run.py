@@ -1,8 +1,9 @@
 """Time lrdframe beside its peers, in one run, and print the ratios.
 
-    python benchmarks/run.py [peers] [start] [scale] [memory] [costs]
+    python benchmarks/run.py [peers] [models] [start] [scale] [memory] [costs]
 
-Needs the dev extra, and for three rows R with fracdiff. Run it on an idle machine.
+Needs the dev extra, and for three rows R with fracdiff. whittlehurst pins an old numba, so give
+it an environment of its own, and name that Python in WHITTLEHURST_PYTHON. Run on an idle machine.
 """
 
 import functools
@@ -11,12 +12,14 @@ import sys
 import tracemalloc
 
 import peers
+import workloads
 from threadpoolctl import threadpool_limits
-from workloads import ARMA, GAPS, LONG, WORKLOADS, best_of, panel, run_python, seconds
+from workloads import ARMA, FGN, GAPS, LONG, SEASONAL, best_of, panel, run_python, seconds
 
 import lrdframe
 
 TURNS = 40
+WORKLOADS = workloads.WORKLOADS | workloads.NEWER_WORKLOADS
 
 
 @functools.cache
@@ -92,6 +95,14 @@ def against_peers() -> None:
     within("kalman, 10% gaps, n = 10^6", "n = 10^5", shorter, at_most=13)
 
 
+def models() -> None:
+    on_fgn = peers.whittlehurst(panel(2000, **FGN))
+    faster("whittle, fGn", "whittlehurst", on_fgn, at_least=10)
+    faster("kalman, fGn", "whittlehurst", on_fgn, at_least=10)
+    on_seasons = peers.sarimax(panel(200, **SEASONAL), SEASONAL["period"])
+    faster("kalman, seasonal AR, n = 500", "SARIMAX", on_seasons, at_least=10)
+
+
 def start_up() -> None:
     imports = best_of(7, lambda: run_python("import pandas, xarray"))
     within("import lrdframe", "pandas and xarray", imports, at_most=1.5)
@@ -129,6 +140,7 @@ def costs() -> None:
 
 PARTS = {
     "peers": against_peers,
+    "models": models,
     "start": start_up,
     "scale": at_scale,
     "memory": memory,

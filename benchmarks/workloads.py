@@ -26,6 +26,8 @@ Work = Callable[[], Any]
 GAPS = {"missing": 0.1}
 LONG = {"n": 100_000}
 ARMA = {"ar": (0.5,), "ma": (0.3,)}
+FGN = {"model": "fgn"}
+SEASONAL = {"n": 500, "sar": (0.5,), "period": 12}
 
 FIRST_RESULT = "import lrdframe; lrdframe.datasets.load('nile_flow').lrd.estimate('kalman')"
 # One call on one Series is too short to time, so it is made this many times.
@@ -161,4 +163,11 @@ WORKLOADS = {
     "dask threads": at_scale(lambda: data_array().chunk(key=500)),
     "by=, 10,000 groups": at_scale(long_frame, by="key", time="time", n_jobs=1),
     **method_costs(),
+}
+
+# Work that the first release cannot do, and ``against_release.py`` leaves out.
+NEWER_WORKLOADS = {
+    "whittle, fGn": estimating("whittle", 2000, FGN, model="fgn", bounds=(-0.5, 0.5)),
+    "kalman, fGn": estimating("kalman", 2000, FGN, model="fgn", bounds=(-0.5, 0.5)),
+    "kalman, seasonal AR, n = 500": estimating("kalman", 200, SEASONAL, seasonal_order=(1, 0, 12)),
 }

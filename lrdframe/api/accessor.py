@@ -224,7 +224,7 @@ class Accessor(Generic[Data, Table, Curves, Curve]):
 
     @documents(TestOptions)
     def test(self, name: TestName | str, **options: Unpack[TestOptions]) -> Table:
-        """Test a hypothesis about the memory of each series.
+        """Test a hypothesis about the memory or the trend of each series.
 
         Parameters
         ----------
@@ -237,6 +237,9 @@ class Accessor(Generic[Data, Table, Curves, Curve]):
             - 'lo': short memory.
             - 'memory': d = ``null``, by a likelihood ratio. It takes gaps.
             - 'shifts': no level shifts, by a bootstrap of up to ``reps`` fits. It takes gaps.
+            - 'trend': no linear trend, whatever d and the short-run model are. It takes gaps, and
+              adds ``slope, se_slope, ci_low, ci_high, d``, with the slope in the data's units
+              ``per`` unit of time.
 
         Returns
         -------
@@ -251,13 +254,16 @@ class Accessor(Generic[Data, Table, Curves, Curve]):
         References
         ----------
         Qu (2011); Ohanissian, Russell and Tsay (2008) for 'aggregation'; Shimotsu (2006) for
-        'split'; Lo (1991).
+        'split'; Lo (1991); Müller and Watson (2008) for the cosines of 'trend'.
 
         Examples
         --------
         >>> import lrdframe
         >>> lrdframe.datasets.load("nile_flow").lrd.test("memory")["pvalue"] < 0.001
         True
+        >>> nile = lrdframe.datasets.load("nile_flow").lrd.test("trend", per="decade")
+        >>> round(nile["slope"]), round(nile["pvalue"], 2)
+        (-30, 0.13)
         """
         from lrdframe.api import verbs
 

@@ -185,7 +185,7 @@ class Fit(Generic[Data, Table, Curves]):
         >>> print(round(fit.resid.std(), 1))
         1.0
         """
-        return self._container.like_input(self._fitted.residuals()["resid"])
+        return self._container.like_input(self._fitted.residuals()["resid"], "resid")
 
     @property
     def modes(self) -> Curves:
@@ -307,7 +307,8 @@ class Fit(Generic[Data, Table, Curves]):
             The coverage of the interval, by default the fit's ``level``.
         exog : array or labelled object
             The regressors' future values: h rows, or a table whose time stamps go on from the
-            data. For long data, it has the keys if the groups' values differ.
+            data. For long data, it has the keys if the groups' values differ. For xarray data it
+            may have their other dimensions too.
 
         Returns
         -------
@@ -421,7 +422,8 @@ class Fit(Generic[Data, Table, Curves]):
         Parameters
         ----------
         lags : int
-            The number of autocorrelations tested: by default n/5, and at most 20.
+            The number of autocorrelations tested: by default n/5, and at most 20 or twice the
+            period of ``seasonal_order``.
 
         Returns
         -------

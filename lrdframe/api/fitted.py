@@ -11,11 +11,14 @@ from lrdframe.analyses import predictions
 from lrdframe.analyses.bands import BAND, MAX_HORIZON
 from lrdframe.api.levels import warn_if_alpha
 from lrdframe.containers.base import Container
-from lrdframe.engine.schema import Fields, Job
+from lrdframe.containers.glossary import StandardErrors
+from lrdframe.engine.schema import FIRST_FAILURE, Fields, Job
 from lrdframe.errors import DataError, RangeWarning, warn
 from lrdframe.estimators.parametric.base import Parametric
 
 _PROBABILITIES = ("shift_prob",)
+
+_NO_FUTURE = "The future exog is missing or infinite at some steps"
 
 
 @dataclass(frozen=True)
@@ -38,7 +41,8 @@ class Fitted:
 
     def standard_errors(self) -> Fields:
         names = self.model.parameters
-        return {name: self.read("se" if name == "d" else f"se_{name}") for name in names}
+        errors = {name: self.read("se" if name == "d" else f"se_{name}") for name in names}
+        return StandardErrors(errors)
 
     def ranges(self) -> dict[str, tuple[float, float]]:
         """The least and the greatest value of each variance and probability."""
@@ -102,8 +106,28 @@ class Fitted:
         h = checks.whole("h", h, 1, MAX_HORIZON)
         self.container.require_room(len(BAND) * h)
         future = self.container.future_exog(exog, h)
-        job = predictions.Forecast(self.model, self.critical_value(level), future.values)
-        return self._predict(job), future.stamps
+        z = self.critical_value(level)
+        if not future.by_series:
+            return self._predict(predictions.Forecast(self.model, z, future.values)), future.stamps
+
+        # Each series takes its own future regressors along, after its estimates.
+        if not self.container.lazy:
+            self._report_lacking(future.values)
+        columns = [future.values[..., i, :] for i in range(future.values.shape[-2])]
+        with_future = replace(self, rows=np.concatenate([self.rows, *columns], axis=-1))
+        return with_future._predict(predictions.OwnFuture(self.model, z, h)), future.stamps
+
+    def _report_lacking(self, future: np.ndarray) -> None:
+        """Series without an estimate, such as masked cells, need no regressors."""
+        has_estimate = self.read("status") < FIRST_FAILURE
+        lacking = np.flatnonzero(has_estimate & np.isnan(future).any(axis=(-2, -1)))
+        if not len(lacking):
+            return
+        example = self.container.label(int(lacking[0]))
+        message = f"{_NO_FUTURE} of {len(lacking):,} series, such as {example!r}."
+        if self.container.errors == "raise":
+            raise DataError(f"{message} Give it a number at every step.")
+        self.container.notify(f"{message} The forecast is NaN at those steps.")
 
     def responses(self, h: int, cumulative: bool, level: float | None) -> Fields:
         z = self.critical_value(level)
@@ -112,7 +136,7 @@ class Fitted:
 
     def diagnostics(self, lags: int | None = None) -> Fields:
         if lags is not None:
-            fewest = self.model.p + self.model.q + 2  # one more than the parameters fitted
+            fewest = len(self.model.orders.names) + 2  # one more than the parameters fitted
             lags = checks.whole("lags", lags, fewest, checks.MAX_LAGS)
         return self._run(predictions.Diagnostics(self.model, lags))
 

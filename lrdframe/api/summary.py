@@ -12,7 +12,7 @@ from lrdframe.api import summary_sample
 from lrdframe.api.fitted import Fitted
 from lrdframe.engine.schema import STATUSES, Fields
 from lrdframe.estimators.parametric.base import MODES
-from lrdframe.estimators.parametric.space import coefficient_names
+from lrdframe.estimators.parametric.orders import Orders
 
 _CLOSE_RIVAL = 0.05  # the share of the likelihood mass from which a second maximum is mentioned
 _SERIES_SHOWN = 20
@@ -65,7 +65,7 @@ def brief(fitted: Fitted) -> Summary:
     if fitted.container.lazy:
         model = fitted.model
         parameters = f"Parameters: {', '.join(model.parameters)}"
-        return Summary(f"ARFIMA fit by {model.name}, not computed", None, [parameters])
+        return Summary(f"{_family(fitted)} fit by {model.name}, not computed", None, [parameters])
     return _describe(fitted, {})
 
 
@@ -111,11 +111,31 @@ def _describe(fitted: Fitted, diagnostics: Fields) -> Summary:
     return _of_panel(replace(fitted, rows=rows), diagnostics)
 
 
+def _family(fitted: Fitted) -> str:
+    return "fGn" if fitted.model.is_fgn else "ARFIMA"
+
+
+def _chosen_orders(fitted: Fitted) -> Orders:
+    """Of one series. They are zero if it has no fit."""
+    widest = fitted.model.orders
+    chosen = {name: int(np.nan_to_num(fitted.read(name))) for name in widest.fields()}
+    return widest._replace(**chosen)
+
+
+def _model_name(fitted: Fitted) -> str:
+    orders = _chosen_orders(fitted)
+    family = "fBm" if fitted.model.is_fgn and fitted.read("d") >= 0.5 else _family(fitted)
+    name = f"{family}({orders.p}, d, {orders.q})"
+    if orders.is_seasonal:
+        name += f"({orders.seasonal_p}, {orders.seasonal_q})[{orders.period}]"
+    return name
+
+
 def _of_one(fitted: Fitted, diagnostics: Fields) -> Summary:
     model = fitted.model
     table = _parameter_table(fitted)
 
-    title = f"ARFIMA({fitted.read('p'):.0f}, d, {fitted.read('q'):.0f})"
+    title = _model_name(fitted)
     if "noise_var" in table.index:
         title += " + noise"
     if model.shifts:
@@ -135,8 +155,7 @@ def _of_one(fitted: Fitted, diagnostics: Fields) -> Summary:
 def _parameter_table(fitted: Fitted) -> pd.DataFrame:
     """The parameters of the model that was chosen for one series."""
     model = fitted.model
-    p, q = (int(np.nan_to_num(fitted.read(order))) for order in "pq")
-    absent = set(coefficient_names(model.p, model.q)) - set(coefficient_names(p, q))
+    absent = set(model.orders.names) - set(_chosen_orders(fitted).names)
     if "noise" in model.fields and not fitted.read("noise"):
         absent.add("noise_var")
 
@@ -157,6 +176,8 @@ def _sample_notes(fitted: Fitted) -> list[str]:
         f"{counts}; {intervals}; status {STATUSES[int(read('status'))]}",
         ", ".join(f"{name} {read(name):.2f}" for name in measures),
     ]
+    if model.options.get("se") == "sandwich":
+        notes.append("The standard errors are sandwich ones, which allow for changing variance.")
     if model.fixed:
         notes.append(f"Fixed: {', '.join(model.fixed)}.")
     if "weight" in model.fields:
@@ -214,4 +235,4 @@ def _of_panel(fitted: Fitted, diagnostics: Fields) -> Summary:
         notes.append(f"{rivals:,} series have a close rival maximum. See modes.")
     if count > _SERIES_SHOWN:
         notes.append(f"These are the first {_SERIES_SHOWN}. See estimates for all.")
-    return Summary(f"ARFIMA fits of {count:,} series, by {model.name}", table, notes)
+    return Summary(f"{_family(fitted)} fits of {count:,} series, by {model.name}", table, notes)

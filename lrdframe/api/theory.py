@@ -256,7 +256,7 @@ def asymptotic_se(
     {'d': 0.0301}
     """
     from lrdframe.analyses import asymptotics
-    from lrdframe.estimators.parametric import space
+    from lrdframe.estimators.parametric.orders import Orders
 
     name = checks.choice("method", method, ("kalman", "mde", "mdeff"))
     n = checks.whole("n", n, 1)
@@ -270,10 +270,8 @@ def asymptotic_se(
             "The model must be stationary and invertible, "
             f"with inverse roots up to {asymptotics.MAX_ROOT}. A unit root belongs in d."
         )
-    parameters = ["d", *space.coefficient_names(len(phi), len(theta))]
-    parameters += [
-        f"s{name}" for name in space.coefficient_names(len(seasonal.ar), len(seasonal.ma))
-    ]
+    orders = Orders(len(phi), len(theta), len(seasonal.ar), len(seasonal.ma), seasonal.period)
+    parameters = ["d", *orders.names]
 
     if name == "kalman":
         d_of_noise = d - 1 if d > 0.5 else d

@@ -20,7 +20,6 @@ from lrdframe.analyses.sieve import Sieve
 from lrdframe.analyses.sweep import Sweep as SweepJob
 from lrdframe.api.fit import Fit
 from lrdframe.api.fitted import Fitted
-from lrdframe.api.fitted_arrays import FittedArrays
 from lrdframe.api.levels import warn_if_alpha
 from lrdframe.containers.arrays import Arrays
 from lrdframe.containers.base import Container
@@ -271,5 +270,4 @@ class FitModel(Verb[Parametric]):
 
     def result(self, container: Container, job: Parametric) -> Fit:
         container.detach()
-        kind = FittedArrays if isinstance(container, Arrays) else Fitted
-        return Fit(kind(container, job, container.run(job)))
+        return Fit(Fitted(container, job, container.run(job)))

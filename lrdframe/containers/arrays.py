@@ -223,7 +223,7 @@ class Arrays(Container):
             stamps = self.rows.stamps_ahead(next(iter(fields.values())).shape[-1])
         return self._dataset(fields, {self.dim: stamps.rename(self.dim)}, job, glossary.FORECAST)
 
-    def like_input(self, values: Any, field: str = "resid") -> Any:
+    def like_input(self, values: Any, field: str) -> Any:
         original = self.original
         by_row = self.rows.restore(values[..., self.grid.row_slots()])
         result = xr.Variable(self.array.dims, by_row[..., self.past_rows :])

@@ -175,5 +175,5 @@ class Container(ABC):
         """Curves over the steps after the data, with each group's ``stamps`` if they are given."""
 
     @abstractmethod
-    def like_input(self, values: Any, field: str = "resid") -> Any:
+    def like_input(self, values: Any, field: str) -> Any:
         """Values by grid step, back on the input's own rows. ``field`` says what they are."""

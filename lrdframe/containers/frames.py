@@ -207,7 +207,7 @@ class Frames(Container):
         chosen = {name: values[order[rows], points] for name, values in fields.items()}
         return results.frame(chosen, results.index_of([*levels, when]), job)
 
-    def like_input(self, values: np.ndarray, field: str = "resid") -> Any:
+    def like_input(self, values: np.ndarray, field: str) -> Any:
         original = self.original
         slots = self.grid.row_slots()
         groups, steps = self.grid.steps()

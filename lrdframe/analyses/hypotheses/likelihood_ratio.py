@@ -14,7 +14,6 @@ from lrdframe.estimators import registry
 from lrdframe.estimators.design import Residuals
 from lrdframe.estimators.edges import Edge, Search
 from lrdframe.estimators.parametric.base import Parametric
-from lrdframe.estimators.parametric.space import coefficient_names
 from lrdframe.estimators.parametric.uncertainty import wants_sandwich
 
 # The test's options that go on to both models.
@@ -173,7 +172,7 @@ class Shifts(LikelihoodRatio):
     ) -> Residuals:
         """Draws from the null model, with the gaps and the regressors of the series ``one``."""
         p = self.restricted.p
-        names = coefficient_names(p, self.restricted.q)
+        names = self.restricted.orders.names
         coefficients = np.array([parameters[name] for name in names])
         ar = coefficients[:p]
         ma = coefficients[p:]

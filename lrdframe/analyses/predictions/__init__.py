@@ -5,6 +5,7 @@ and the regression by GLS under that model.
 """
 
 from lrdframe.analyses.predictions.diagnostics import Diagnostics
+from lrdframe.analyses.predictions.own_future import OwnFuture
 from lrdframe.analyses.predictions.responses import Responses
 from lrdframe.analyses.predictions.seasonal import Seasonal
 from lrdframe.analyses.predictions.smoothing import (
@@ -24,6 +25,7 @@ __all__ = [
     "Innovations",
     "Level",
     "Observed",
+    "OwnFuture",
     "Responses",
     "Seasonal",
     "Signal",

@@ -13,10 +13,6 @@ from lrdframe.estimators.parametric.terms import Fixed, InnovationVariance, Memo
 from lrdframe.kernels.arfima import ARMA, MEMORY, Plan, blank_theta
 
 
-def coefficient_names(p: int, q: int) -> tuple[str, ...]:
-    return Orders(p, q).names
-
-
 class Space:
     """A model's terms, in the order in which results list them, and the values held fixed.
 

@@ -1,5 +1,6 @@
 """Seasonal ARMA terms, against dense algebra, statsmodels and the spread of simulations."""
 
+import dask.dataframe as dd
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,6 +9,7 @@ import scipy.signal
 from statsmodels.tsa.statespace.sarimax import SARIMAX
 
 import lrdframe
+import lrdframe.dask
 from tests import dense, real_data
 
 TERMS = {"ar1": 0.4, "ma1": 0.3, "sar1": 0.7, "sma1": -0.3}
@@ -156,3 +158,29 @@ def test_airline_passengers_need_no_caution_once_the_season_is_in_the_model():
 def test_what_cannot_be_fitted_is_refused(options, message):
     with pytest.raises(ValueError, match=message):
         lrdframe.simulate(100, 0.2, seed=0).lrd.estimate("kalman", **options)
+
+
+@pytest.mark.parametrize(
+    ("options", "title"),
+    [
+        ({"seasonal_order": (1, 0, 12)}, "ARFIMA(0, d, 0)(1, 0)[12]"),
+        (
+            {"seasonal_order": (1, 0, 12), "model": "fgn", "se": "sandwich"},
+            "fGn(0, d, 0)(1, 0)[12]",
+        ),
+    ],
+)
+def test_it_combines_with_a_fixed_cycle_on_every_container(options, title):
+    dates = pd.date_range("1980-01-01", periods=360, freq="MS", name="time")
+    cycle = 3 * np.cos(2 * np.pi * np.arange(360) / 12)
+    y = (lrdframe.simulate(360, 0.2, sar=[0.5], period=12, seed=0) + cycle).set_axis(dates)
+    options = options | {"season": "year", "harmonics": 1}
+    fit = y.lrd.fit("kalman", **options)
+    assert fit.summary().title.startswith(title)
+    wave = fit.seasonal().iloc[0]
+    assert wave["amplitude"] == pytest.approx(3, abs=4 * wave["se"])
+
+    lazy_array = y.to_xarray().expand_dims(site=2).chunk(site=1).lrd.fit("kalman", **options)
+    np.testing.assert_allclose(lazy_array.forecast(3)["mean"].isel(site=1), fit.forecast(3)["mean"])
+    lazy_frame = dd.from_pandas(y.to_frame("y"), npartitions=2).lrd.fit("kalman", **options)
+    assert lazy_frame.seasonal().compute()["amplitude"].item() == pytest.approx(wave["amplitude"])
