@@ -99,13 +99,13 @@ def _seasonal_starts(space: Space, starts: list[np.ndarray]) -> list[np.ndarray]
 
 
 def _on_each_piece(space: Space, starts: np.ndarray) -> np.ndarray:
-    """The starts once for each piece of d's range. The first copy is on its own piece, or near."""
-    pieces = space.memory.pieces()
-    if MEMORY not in space.free or len(pieces) == 1:
+    """The starts once for each piece of d's range. Those that moved least come first."""
+    if MEMORY not in space.free:
         return starts
+    pieces = space.memory.pieces()
     copies = np.stack([starts] * len(pieces), axis=1)
-    for i, (low, high) in enumerate(pieces):
-        copies[:, i, :, MEMORY] = np.clip(starts[..., MEMORY], low, high)
+    for i, piece in enumerate(pieces):
+        copies[:, i, :, MEMORY] = space.memory.from_slope(starts[..., MEMORY], piece)
     distance = abs(copies[:, :, 0, MEMORY] - starts[:, :1, MEMORY])
     ordered = copies[np.arange(len(starts))[:, None], distance.argsort(axis=1)]
     return np.asarray(ordered.reshape(len(starts), -1, starts.shape[2]))

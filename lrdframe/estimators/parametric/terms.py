@@ -117,6 +117,10 @@ class Memory(Term):
         """The stretches of the bounds, from the lowest up, on which the model is smooth in d."""
         return [self.bounds]
 
+    def from_slope(self, d: np.ndarray, piece: Interval) -> np.ndarray:
+        """A start for a search on one piece, from the d that ARFIMA would give to the spectrum."""
+        return d
+
     def at_break(self, d: np.ndarray) -> np.ndarray:
         """Whether each d is at an end of a piece that is not one of the bounds."""
         return np.zeros(d.shape, bool)
@@ -132,6 +136,8 @@ class GaussianNoise(Memory):
     _MARGIN = 1e-3
     _NOISE_HIGH = 0.5 - _MARGIN
     _MOTION_LOW = 0.5 + _MARGIN
+    # The spectrum of fGn departs from a flat one faster than ARFIMA's, by about one over this.
+    _SLOPE_FACTOR = 0.8
 
     def hold(self, fixed: Fixed, scale: np.ndarray, theta: np.ndarray) -> None:
         super().hold(fixed, scale, theta)
@@ -147,6 +153,10 @@ class GaussianNoise(Memory):
         if pieces := [(first, last) for first, last in sides if first < last]:
             return pieces
         raise ValueError("With model='fgn', the bounds must reach beyond 0.499 or 0.501.")
+
+    def from_slope(self, d: np.ndarray, piece: Interval) -> np.ndarray:
+        white = 0.0 if piece[0] < 0.5 else 1.0  # the d at which the noise, or the steps, are white
+        return np.clip(white + self._SLOPE_FACTOR * (d - white), *piece)
 
     def at_break(self, d: np.ndarray) -> np.ndarray:
         return np.asarray(abs(d - 0.5) < self._MARGIN * (1 + 1e-6))

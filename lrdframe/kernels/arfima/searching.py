@@ -8,9 +8,9 @@ fixed polynomial has no such form: it is searched as it stands, and unstable poi
 import math
 from typing import Any, NamedTuple
 
-from lrdframe.kernels.arfima.parameters import ARMA, MEMORY
+from lrdframe.kernels.arfima.parameters import ARMA, FGN, MEMORY
 from lrdframe.kernels.arfima.polynomials import from_partials, multiply, reject_unstable
-from lrdframe.kernels.jit import Floats, Ints, helper, inlined
+from lrdframe.kernels.jit import Floats, Ints, helper, inlined, leaf
 from lrdframe.kernels.optimise import CONVERGED, POINT, clip, interpolate, minimise
 from lrdframe.kernels.simd import lanes
 from lrdframe.kernels.simd.lanes import LaneArray, Lanes
@@ -23,6 +23,9 @@ PLACE, ORDER, SIGN, AS_PARTIALS, STEP = range(5)
 # With d alone free, the objective is interpolated this far to either side of the start. A wider
 # window holds the minimum more often, and a narrower one is closer to a polynomial.
 _HALF_WINDOW = 0.11
+# The likelihood of fGn is singular at H = 0 and 1, so the window keeps to this share of the way.
+_SHARE_OF_DISTANCE = 0.25
+_LEAST_HALF_WINDOW = 0.02
 
 
 class Plan(NamedTuple):
@@ -62,6 +65,14 @@ def expand(plan: Plan, series: int, x: LaneArray) -> LaneArray:
     return theta
 
 
+@leaf
+def _half_window(d: float, is_fgn: float) -> float:
+    if not is_fgn:
+        return _HALF_WINDOW
+    distance = 0.5 - abs(d if d < 0.5 else d - 1)
+    return clip(_SHARE_OF_DISTANCE * distance, _LEAST_HALF_WINDOW, _HALF_WINDOW)
+
+
 @inlined
 def search(problem: Any, plan: Plan, series: int, start: int, record: Floats) -> Lanes:
     """Minimise from one of the plan's starts into a record.
@@ -76,7 +87,8 @@ def search(problem: Any, plan: Plan, series: int, start: int, record: Floats) ->
             return lanes.splat(0.0)
         record[POINT + a] = clip(plan.starts[series, start, a], low[a], high[a])
     if k == 1 and plan.free[0] == MEMORY:
-        weights = interpolate(problem, _HALF_WINDOW, low[0], high[0], record)
+        half = _half_window(record[POINT], plan.base[series, FGN])
+        weights = interpolate(problem, half, low[0], high[0], record)
         if record[CONVERGED]:
             return weights
     minimise(problem, low, high, record)
