@@ -24,6 +24,8 @@ from lrdframe.kernels.simd.lanes import WIDTH, LaneArray, Lanes
 
 # The step in log t. The spectrum is then right to about 1e-5, and to 1e-4 at the frequency pi.
 EXACT_STEP = 1.5
+# A spectrum right to 2e-3 is far inside the sampling error, and takes half as many states.
+ROUGH_STEP = 2.8
 OFF_POLE = 1e-30  # keeps the variance finite at d = 0.5 exactly
 
 # A node at t shapes the spectrum near the frequency sqrt(t). The lowest lies at this over n, well
