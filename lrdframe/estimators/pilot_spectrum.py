@@ -29,14 +29,19 @@ def _bands(angle: np.ndarray, count: np.ndarray) -> Bands:
     return Bands(log_s, np.log(angle), angle, np.cos(angle), np.sin(angle), count.astype(float))
 
 
+def fourier_angles(n: int) -> np.ndarray:
+    """The Fourier frequencies strictly between 0 and pi."""
+    return 2 * np.pi / n * np.arange(1, (n + 1) // 2)
+
+
 def single_bands(n: int) -> Bands:
-    """A band for each Fourier frequency strictly between 0 and pi."""
-    angle = 2 * np.pi / n * np.arange(1, (n + 1) // 2)
+    """A band for each Fourier frequency."""
+    angle = fourier_angles(n)
     return _bands(angle, np.ones(len(angle)))
 
 
 @functools.lru_cache(maxsize=256)
-def _widening_bands(n: int, period: int = 0) -> tuple[np.ndarray, Bands]:
+def widening_bands(n: int, period: int = 0) -> tuple[np.ndarray, Bands]:
     """The index of the first ordinate in each band, and the bands."""
     m = (n - 1) // 2
     widest = m // max(_WIDEST_DIVISOR, _BANDS_PER_PEAK * period // 2)
@@ -79,10 +84,13 @@ def banded(series: Residuals, period: int = 0) -> tuple[Bands, np.ndarray]:
 
     They stay narrow enough to show the peaks of a seasonal ``period``.
     """
-    first, bands = _widening_bands(series.n, period)
-    power = ordinates(series, (series.n - 1) // 2)
-    means = np.add.reduceat(power, first, axis=1) / bands.count
-    return bands, means + _TINY_POWER
+    first, bands = widening_bands(series.n, period)
+    return bands, band_means(ordinates(series, (series.n - 1) // 2), first, bands)
+
+
+def band_means(power: np.ndarray, first: np.ndarray, bands: Bands) -> np.ndarray:
+    """The mean ordinate in each of the ``widening_bands``, along the last axis."""
+    return np.asarray(np.add.reduceat(power, first, axis=-1) / bands.count + _TINY_POWER)
 
 
 def slope(bands: Bands, power: np.ndarray) -> np.ndarray:

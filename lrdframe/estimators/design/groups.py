@@ -56,7 +56,9 @@ class Harmonics:
     def __init__(self, season: Any, harmonics: Any, calendar: np.ndarray | None) -> None:
         seasons = _read_seasons(season, harmonics)
         self.by_name = any(isinstance(period, str) for period, _ in seasons)
-        self.cycles = _cycles(seasons, calendar)
+        on_grid = _on_grid(seasons, calendar)
+        self.periods = tuple(period for period, _ in on_grid)
+        self.cycles = _cycles(on_grid)
         self.widths = [1 if cycle == _NYQUIST else 2 for cycle in self.cycles]
         self.size = sum(self.widths)
 
@@ -134,16 +136,23 @@ def _read_seasons(season: Any, harmonics: Any) -> list[tuple[float | str, int | 
     return [_read_season(*pair) for pair in zip(seasons, counts, strict=True)]
 
 
-def _cycles(
+def _on_grid(
     seasons: list[tuple[float | str, int | None]], calendar: np.ndarray | None
-) -> list[float]:
-    """The distinct seasonal frequencies, in cycles a step."""
-    cycles: dict[float, float] = {}
+) -> list[tuple[float, int | None]]:
+    """The seasons with their periods in steps, less the named ones that the calendar lacks."""
+    in_steps = []
     for period, asked in seasons:
         if isinstance(period, str):
             period = np.nan if calendar is None else float(calendar[CYCLES.index(period)])
-        if np.isnan(period):
-            continue
+        if not np.isnan(period):
+            in_steps.append((period, asked))
+    return in_steps
+
+
+def _cycles(seasons: list[tuple[float, int | None]]) -> list[float]:
+    """The distinct seasonal frequencies, in cycles a step."""
+    cycles: dict[float, float] = {}
+    for period, asked in seasons:
         # Grids differ among groups, so a coarse one gets as many harmonics as it can show.
         count = default_harmonics(period) if asked is None else min(asked, int(period // 2))
         for k in range(1, count + 1):

@@ -9,6 +9,7 @@ import scipy.fft
 
 from lrdframe.kernels.series import regression, values
 from lrdframe.kernels.spectral import periodogram
+from lrdframe.timeaxis.cycles import CYCLES
 
 if TYPE_CHECKING:
     from lrdframe.estimators.design.terms import Design
@@ -53,6 +54,10 @@ class Residuals:
         self.x = x
         self.design = design
         self.boundary = np.full(count, self.n) if boundary is None else boundary
+        self.weights = np.empty((count, 0))  # see ``kalman.Sample``
+        # What a search for cycles needs: as in ``Block``.
+        self.calendars = np.full((count, len(CYCLES)), np.nan)
+        self.kept: np.ndarray | None = None
         self.gaps = bool((nobs < self.n).any())
 
         # Series without gaps that share their terms can share a basis too.
@@ -120,7 +125,7 @@ class Residuals:
 
         It is the transposed inverse of ``triangle``, with a row of zeros for a dropped term.
         """
-        invertible = self.triangle + self.dropped[:, None] * np.eye(self.design.size)
+        invertible = self.triangle + self.dropped[:, None] * np.eye(self.x.shape[1])
         # Terms can differ in size by many orders, so each row is scaled before the inversion.
         size = abs(invertible).max(axis=2, keepdims=True, initial=0.0)
         inverse = np.linalg.inv(invertible / size).swapaxes(1, 2) / size

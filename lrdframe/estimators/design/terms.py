@@ -29,6 +29,7 @@ class Design:
         harmonics = Harmonics(options["season"], options["harmonics"], calendar)
         self.trend = trend.names
         self.constant = bool(trend.names)
+        self.periods = harmonics.periods
         self.cycles = harmonics.cycles
         edges = itertools.accumulate(harmonics.widths, initial=trend.size)
         self.waves = [slice(start, stop) for start, stop in itertools.pairwise(edges)]
@@ -97,4 +98,7 @@ class Design:
             self._own.check(block.exog.swapaxes(0, 1))
         design = self.on(block.cycles[0])
         x = design.matrix(block.exog, block.kept)
-        return Residuals(block.y, block.nobs, x, design, block.boundary)
+        series = Residuals(block.y, block.nobs, x, design, block.boundary)
+        series.calendars = block.cycles
+        series.kept = block.kept
+        return series

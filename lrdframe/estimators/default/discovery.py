@@ -1,0 +1,86 @@
+"""The search for what a series holds beside its memory.
+
+Each part is easier to see once the others are out of the way. So the variance, the season and the
+events are found in turn, and again while the events change. The sets of level shifts that remain in
+doubt become rival structures, which share all their other terms.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lrdframe.estimators.default import events, pilot, seasons, variance
+from lrdframe.estimators.default.structure import Freedom, SeasonalFactor, Series, Structure
+from lrdframe.estimators.default.whitening import Whitened
+from lrdframe.kernels.statespace.events import OUTLIER
+
+_MOST_ROUNDS = 3
+# Events that leave less than this share of the innovations' size are the whole series,
+# as with a rate that is set by decree, and are no departure from it.
+_LEAST_LEFT = 1e-7
+
+
+class Rival(NamedTuple):
+    white: Whitened
+    log_multiple: float  # it stands for similar structures with this many times its mass
+
+
+class Discovery(NamedTuple):
+    rivals: list[Rival]
+    scattered_odds: float  # of a shift at any date, where no one date is worth a rival
+
+
+def _with_events(white: Whitened, found: events.Found) -> Whitened:
+    """The regression on a set of events, without any that the others make needless."""
+    structure = white.structure._replace(events=found.events)
+    fitted = Whitened(white.series, structure, found.model)
+    used = fitted.used[len(fitted.used) - len(found.events) :]
+    if used.all():
+        return fitted
+    kept = tuple(event for event, is_used in zip(found.events, used, strict=True) if is_used)
+    return Whitened(white.series, structure._replace(events=kept), found.model)
+
+
+def _steady(white: Whitened, freedom: Freedom, is_first: bool) -> Whitened:
+    """The regression with its weights and its seasonal part chosen afresh."""
+    series, structure = white.series, white.structure
+    if freedom.season and not is_first:
+        own = [cycle for cycle in structure.cycles if cycle.period not in series.calendar]
+        tried = (*seasons.calendar_cycles(series), *own)
+        if tried != structure.cycles:
+            white = Whitened(series, structure._replace(cycles=tried), white.model)
+    if freedom.variance:
+        white.reweigh(variance.weights(white.innovations))
+    return seasons.choose(white, freedom)
+
+
+def discover(series: Series, ordinates: np.ndarray, freedom: Freedom) -> Discovery:
+    """The rival structures of a series, from a rough periodogram of it."""
+    cycles = seasons.calendar_cycles(series) if freedom.season else ()
+    start = Structure(variance.CONSTANT, freedom.trend, cycles)
+    model = pilot.Spectrum(ordinates, series.n, SeasonalFactor()).best()[0]
+    white = Whitened(series, start, model)
+    if white.sigma < _LEAST_LEFT:
+        return Discovery([Rival(white, 0.0)], 0.0)
+
+    for round_number in range(_MOST_ROUNDS):
+        white = _steady(white, freedom, round_number == 0)
+        if round_number == 0:
+            without_events = white
+        if not (freedom.shifts or freedom.outliers) or white.sigma < _LEAST_LEFT:
+            return Discovery([Rival(white, 0.0)], 0.0)
+        search = events.search(white, freedom, round_number == 0)
+        if len(search.best.events) == len(white.structure.events):
+            break
+        white = _with_events(white, search.best)
+        if white.sigma < _LEAST_LEFT * without_events.sigma:
+            return Discovery([Rival(without_events, 0.0)], 0.0)
+
+    outliers = tuple(event for event in search.best.events if event.kind == OUTLIER)
+    rivals = []
+    for found, log_multiple in search.rivals():
+        own = found._replace(events=outliers + found.shifts)
+        is_current = own.events == white.structure.events
+        rivals.append(Rival(white if is_current else _with_events(white, own), log_multiple))
+    has_shifts = any(found.shifts for found, _ in search.rivals())
+    return Discovery(rivals, 0.0 if has_shifts or outliers else search.scattered_odds)

@@ -1,0 +1,156 @@
+"""The sets of level shifts and outliers that are worth a run of the sampler, and their priors.
+
+The rate of each kind has a gamma prior, so each event that is found makes the next more likely. An
+event's size has a Cauchy prior, in standard deviations of a one-step prediction.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lrdframe.estimators.default import pilot
+from lrdframe.estimators.default.structure import Event, Freedom
+from lrdframe.estimators.default.whitening import Whitened
+from lrdframe.kernels.simd.lanes import WIDTH
+from lrdframe.kernels.statespace import events as kernel
+from lrdframe.kernels.statespace.events import DATE, GAIN, KIND, LOG_DATES, OUTLIER, SHIFT
+
+MOST_EVENTS = 40  # each is a regressor in every pass of the filter
+_VALUES_AN_EVENT = 8  # observations, at the least
+
+# By kind: the prior odds that a series has a first such event, and the scale of its size.
+_FIRST_ODDS = np.empty(2)
+_FIRST_ODDS[[OUTLIER, SHIFT]] = 0.3, 0.3
+_SIZES = np.empty(2)
+_SIZES[[OUTLIER, SHIFT]] = 5.0, 2.0
+# A shift's date is in doubt over this share of the series to either side, or so many steps.
+_REACH_SHARE, _LEAST_REACH = 0.025, 5
+
+# The fitted d has swallowed any shift, so the first search runs at these too. Later ones run around
+# the d that is left, at these offsets for n = 1,000.
+_FIRST_D = np.array([-0.2, 0.0, 0.15, 0.3, 0.5, 0.75, 1.0])
+_LATER_OFFSETS = np.array([-0.25, -0.15, -0.07, 0.07, 0.15, 0.3, 0.55])
+_OFFSETS_LENGTH = 1000
+_OFFSETS_EXPONENT = -0.3
+
+# A set with shifts is sampled if it is roughly this probable, and the set without them unless it is
+# this far behind in log probability. The pilot models flatter the shifts, hence the wide margin.
+_LEAST_SHARE = 0.03
+_HOPELESS_WITHOUT_SHIFTS = 40.0
+# The sets that are sampled lie at these quantiles of the number of shifts.
+_QUANTILES = (1 / 6, 1 / 2, 5 / 6)
+
+
+class Found(NamedTuple):
+    """A set of events, under the model of the lane that found it."""
+
+    events: tuple[Event, ...]
+    model: pilot.Model
+    log_probability: float  # rough, and up to a constant
+
+    @property
+    def shifts(self) -> tuple[Event, ...]:
+        return tuple(event for event in self.events if event.kind == SHIFT)
+
+
+class Search(NamedTuple):
+    by_count: dict[int, Found]  # the best set with each number of shifts
+    scattered_odds: float  # of one shift at any date at all, against the best model without events
+
+    @property
+    def best(self) -> Found:
+        return max(self.by_count.values(), key=lambda found: found.log_probability)
+
+    def rivals(self) -> list[tuple[Found, float]]:
+        """A few sets that stand for all, each with the log of how many times its own mass."""
+        with_shifts = [self.by_count[count] for count in sorted(self.by_count) if count]
+        without = self.by_count[0]
+        if not with_shifts:
+            return [(without, 0.0)]
+        heights = np.array([found.log_probability for found in with_shifts])
+        total = np.logaddexp.reduce(heights)
+        if total - without.log_probability < np.log(_LEAST_SHARE):
+            return [(without, 0.0)]
+
+        mass = np.exp(heights - total)
+        picks = np.unique(np.searchsorted(np.cumsum(mass), _QUANTILES))
+        nearest = abs(np.arange(len(mass))[:, None] - picks).argmin(axis=1)
+        multiples = np.log(np.bincount(nearest, mass) / mass[picks])
+        rivals = [(with_shifts[i], multiple) for i, multiple in zip(picks, multiples, strict=True)]
+        hopeless = total - without.log_probability > _HOPELESS_WITHOUT_SHIFTS
+        return rivals if hopeless else [*rivals, (without, 0.0)]
+
+
+def reach(n: int) -> int:
+    return max(_LEAST_REACH, int(_REACH_SHARE * n))
+
+
+def _lane_models(white: Whitened, is_first: bool) -> list[pilot.Model]:
+    spectrum = white.spectrum()
+    best = spectrum.best()[0]
+    narrowing = min(1.0, (white.series.n / _OFFSETS_LENGTH) ** _OFFSETS_EXPONENT)
+    d = _FIRST_D if is_first else np.clip(best.d + narrowing * _LATER_OFFSETS, *pilot.D_RANGE)
+    return [best, *spectrum.beside_shifts(d)]
+
+
+def search(white: Whitened, freedom: Freedom, is_first: bool) -> Search:
+    """Look for events afresh, under eight models of the regression's residuals."""
+    series = white.series
+    n = series.n
+    models = _lane_models(white, is_first)
+    others = len(white.columns) - len(white.structure.events)
+    data = np.vstack([white.columns[:others][white.used[:others]], series.y])
+    weights = white.structure.weights if len(white.structure.weights) else np.ones(n)
+    first_odds = _FIRST_ODDS.copy()
+    first_odds[[OUTLIER, SHIFT]] *= freedom.outliers, freedom.shifts
+    most = int(np.clip((series.nobs - len(data)) // _VALUES_AN_EVENT, 1, MOST_EVENTS))
+
+    summary = np.empty((3, WIDTH))
+    paths = np.empty((most, WIDTH, kernel.STEP_COLUMNS))
+    prior = kernel.Prior(first_odds, _SIZES, reach(n))
+    theta, p, q = pilot.to_theta(models)
+    paths = paths[: kernel.scan(data, weights, theta, p, q, prior, summary, paths)]
+
+    # Step x lane, from the empty set on.
+    costs = white.spectrum().cost * np.array([len(model.ar) for model in models])
+    heights = np.cumsum(np.vstack([summary[1] - costs, paths[..., GAIN]]), axis=0)
+    heights = np.where(np.isfinite(heights), heights, -np.inf)
+    counts = np.cumsum(np.vstack([np.zeros(WIDTH), paths[..., KIND] == SHIFT]), axis=0)
+    by_count = {}
+    for count in np.unique(counts):
+        best = np.where(counts == count, heights, -np.inf).argmax()
+        size, lane = np.unravel_index(best, heights.shape)
+        steps = paths[:size, lane].tolist()
+        found = tuple(Event(int(step[KIND]), int(step[DATE]), step[LOG_DATES]) for step in steps)
+        by_count[int(count)] = Found(found, models[lane], heights[size, lane])
+    log_odds = summary[2, heights[0].argmax()]
+    return Search(by_count, float(first_odds[SHIFT] / n * np.exp(log_odds)))
+
+
+class Weighed(NamedTuple):
+    """By event of a structure, given the others. Sizes are in the units of its series."""
+
+    size: np.ndarray
+    se: np.ndarray
+    probability: np.ndarray
+    log_prior: float  # of the whole set, with the density of its sizes
+
+
+def weigh(white: Whitened) -> Weighed:
+    events = white.structure.events
+    estimates, errors = white.coefficients()
+    first = len(estimates) - len(events)
+    size, se = estimates[first:], errors[first:]
+    kinds = np.array([event.kind for event in events], int)
+    log_dates = np.array([event.log_dates for event in events])
+    is_alike = kinds[:, None] == kinds
+    earlier = np.tril(is_alike, -1).sum(axis=1)
+    others = is_alike.sum(axis=1) - 1
+
+    scale = np.hypot(_SIZES[kinds] * white.prediction_error, se)
+    log_density = np.log(scale / (np.pi * (scale**2 + size**2))) + log_dates
+    n = white.series.n
+    log_prior = (log_density + np.log((_FIRST_ODDS[kinds] + earlier) / n)).sum()
+    log_factor = log_density + np.log(np.sqrt(2 * np.pi) * se) + (size / se) ** 2 / 2
+    log_odds = log_factor + np.log((_FIRST_ODDS[kinds] + others) / n)
+    return Weighed(size, se, 1 / (1 + np.exp(-log_odds)), float(log_prior))
