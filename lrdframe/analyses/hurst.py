@@ -49,7 +49,9 @@ class Hurst(Job):
         self.options = self.inner.options | {"kind": kind}
         self.reach = _REACH.get(self.name, _USUAL_REACH)
         self.of_levels = kind == "levels"
-        regression = {name: self.options[name] for name in ("trend", "season", "harmonics")}
+        self.rival_advice = self.inner.rival_advice
+        given = self.inner.given_terms()
+        regression = {name: given[name] for name in ("trend", "season", "harmonics")}
         whittle = registry.estimator("lw", regression, exog)
         assert isinstance(whittle, Local)
         self.whittle = whittle

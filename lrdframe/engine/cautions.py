@@ -70,6 +70,9 @@ def _out_of_range(job: Job, evidence: Evidence | None) -> str:
 
 
 def _rival(job: Job, evidence: Evidence | None) -> str:
+    if job.rival_advice:
+        place = "" if evidence is None else f", one at d = {evidence['_rival_d']:.2f}"
+        return f"had two peaks in the posterior of d{place}: {job.rival_advice}."
     where = "at a d over 0.5 away" if evidence is None else f"at d = {evidence['_rival_d']:.2f}"
     return (
         f"had a rival maximum {where}, which fits nearly as well and which the interval leaves "

@@ -52,7 +52,7 @@ _KINDS = {
     "caution": Kind.CAUTION,
     **dict.fromkeys(("nobs", "n_missing"), Kind.COUNT),
     **dict.fromkeys(("bandwidth", "p", "q", "noise", "lags", "reps"), Kind.SETTING),
-    **dict.fromkeys(("seasonal_p", "seasonal_q"), Kind.SETTING),
+    **dict.fromkeys(("seasonal_p", "seasonal_q", "n_shifts", "n_outliers"), Kind.SETTING),
 }
 
 # What a job may add for the messages: the evidence of ``cautions.RULES``, and as "_edge" its own
@@ -126,6 +126,7 @@ class Job:
 
     # Its part in messages.
     range_warning = ""  # for the series with ``_out_of_range``
+    rival_advice = ""  # for a job whose interval covers both of two peaks
     trend_for_drift = "ct"  # the option that takes a drift out
     infinity_advice = "there are infinite values; replace them with NaN to make them gaps"
     gap_remedy = (
@@ -147,7 +148,7 @@ class Job:
         if season is None:
             return []
         names = [name.lower() for name in np.array(season, object).flat if isinstance(name, str)]
-        return [CYCLES.index(name) for name in names]
+        return [CYCLES.index(name) for name in names if name in CYCLES]
 
     def seasonal_terms(self, calendar: np.ndarray) -> int:
         """The terms that its named seasons have on a grid. Each needs a value above ``minimum``."""

@@ -56,6 +56,7 @@ class Detrending(Job):
     """A job on series from which trend, season and exog are removed. It gives ``analyse``."""
 
     judges_memory = False  # so a cycle or a trend that is left in the series would mislead it
+    regression_defaults: Mapping[str, Any] = {}  # where they differ from the usual ones
 
     def __init__(
         self,
@@ -64,16 +65,20 @@ class Detrending(Job):
         options: Mapping[str, Any],
         exog: tuple[str, ...],
     ) -> None:
-        defaults = {**defaults, **REGRESSION_OPTIONS}
+        defaults = {**defaults, **REGRESSION_OPTIONS, **self.regression_defaults}
         checks.accepted(name, options, [*defaults, *CONTAINER_OPTIONS])
         self.name = name
         self.options = {**defaults, **options}
-        self.design = Design(self.options, exog)
+        self.design = Design(self.given_terms(), exog)
         treatments = (None, "drop", "interpolate", "ffill")
         self.missing = checks.choice("missing", self.options["missing"], treatments)
         self.minimum = _FEWEST_VALUES + self.design.size
         if exog:
             self.options["exog"] = exog
+
+    def given_terms(self) -> Mapping[str, Any]:
+        """The options that say which regression terms every series has."""
+        return self.options
 
     def seasonal_terms(self, calendar: np.ndarray) -> int:
         return self.design.on(calendar).size - self.design.size
@@ -116,6 +121,7 @@ class Estimator(Detrending):
 
     judges_memory = True
     own_fields: tuple[str, ...] = ()
+    later_fields: tuple[str, ...] = ()  # newer than "caution", which they follow
 
     def __init__(
         self, method: Method, options: Mapping[str, Any], exog: tuple[str, ...] = ()
@@ -139,8 +145,9 @@ class Estimator(Detrending):
                     "or starts with '_'. Rename it."
                 )
         self.coefficients = tuple(name for name in exog if name in self.fields)
-        if "caution" not in self.coefficients:  # a regressor had that name first, and keeps it
-            self.fields += ("caution",)
+        # A regressor could have one of the newer names first, and keeps it.
+        newer = ("caution", *self.later_fields)
+        self.fields += tuple(name for name in newer if name not in self.coefficients)
 
     def _read_bounds(self, bounds: Any) -> tuple[float, float]:
         lowest, highest = self.limits

@@ -92,11 +92,12 @@ class Exog(TypedDict, total=False):
 
 class Regression(TypedDict, total=False):
     trend: Annotated[
-        Literal["n", "c", "ct", "ctt"],
+        Literal["n", "c", "ct", "ctt", "auto"],
         Option(
             "{'n', 'c', 'ct', 'ctt'}",
             "The polynomial in time: none (the mean is zero), a constant, a line or a parabola. "
-            "Time is 1 at a series' first value.",
+            "Time is 1 at a series' first value. The method 'auto' has the default 'auto', which "
+            "weighs a constant against a line.",
             default="c",
         ),
     ]
@@ -106,7 +107,8 @@ class Regression(TypedDict, total=False):
             "float, {'year', 'week', 'day'}, or a list of these",
             "The periods of fixed cycles, fitted by sines and cosines. A period is in steps, and "
             "need not be whole. A name stands for that period on each series' own grid and "
-            "calendar.",
+            "calendar. The method 'auto' has the default 'auto', which finds the cycles, and takes "
+            "None for none.",
         ),
     ]
     harmonics: Annotated[

@@ -216,6 +216,30 @@ class Model(TypedDict, total=False):
             methods=each("whittle", True),
         ),
     ]
+    shifts: Annotated[
+        Literal["auto", False],
+        Option(
+            "'auto' or False",
+            "Whether to weigh level shifts at unknown dates.",
+            methods=each("auto", "auto"),
+        ),
+    ]
+    outliers: Annotated[
+        Literal["auto", False],
+        Option(
+            "'auto' or False",
+            "Whether to find single outlying values, and leave them out.",
+            methods=each("auto", "auto"),
+        ),
+    ]
+    variance: Annotated[
+        Literal["auto", "constant"],
+        Option(
+            "{'auto', 'constant'}",
+            "Whether to weight each step by its local variance, where that changes.",
+            methods=each("auto", "auto"),
+        ),
+    ]
     variance_break: Annotated[
         Any,
         Option(

@@ -38,7 +38,8 @@ class Exact(Parametric):
         """Returns series x start x the filter's sums at each maximum."""
         sums = np.full((*records.shape[:2], sums_size(series)), np.nan)
         x = series.slopes_basis
-        kalman.fit(series.y, x, self.design.constant, self.restricted, plan, records, sums)
+        constant = self.design.constant
+        kalman.fit(series.y, x, series.weights, constant, self.restricted, plan, records, sums)
         return sums
 
     def count(self, series: Residuals) -> np.ndarray:

@@ -15,12 +15,12 @@ _PINV_CUTOFF = 1e-40
 
 
 def sums_size(series: Residuals) -> int:
-    """The length of the sums: one number for the mean's variance, the means, and the products."""
+    """The length of the sums: a few single numbers, the means, and the products."""
     columns = series.design.size - series.design.constant + 1
     return MEANS + columns + columns**2
 
 
-def _slopes(products: np.ndarray, dropped: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def slopes(products: np.ndarray, dropped: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """(X' G^-1 X)^-1 X' G^-1 y and (X' G^-1 X)^-1, from the whitened products of (X, y).
 
     A dropped regressor is a column of zeros. It gets a one on the diagonal for the inversion.
@@ -73,7 +73,7 @@ def generalised(
     columns = series.design.size - constant + 1
     means = sums[..., MEANS : MEANS + columns]
     products = sums[..., MEANS + columns :].reshape(*sums.shape[:2], columns, columns)
-    correction, cov = _slopes(products, series.dropped[:, int(constant) :])
+    correction, cov = slopes(products, series.dropped[:, int(constant) :])
 
     has_mean = d < 0.5
     if constant:

@@ -6,7 +6,7 @@
 4. Reweigh them by the exact restricted likelihood, so that the result does not rest on Whittle's
    approximation.
 5. If those weights are too uneven, recalibrate the surrogate to them, and go back to step 2. The
-   last attempt samples on the exact likelihood itself, at some 70 times the cost.
+   last attempt samples the leading models on the exact likelihood itself.
 """
 
 import math
@@ -14,26 +14,32 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lrdframe.kernels.arfima import ARMA, CONCENTRATED
+from lrdframe.kernels.arfima import ARMA
 from lrdframe.kernels.jit import Floats, Ints, inlined, kernel, leaf
 from lrdframe.kernels.sampling import importance, resampling, surrogate
 from lrdframe.kernels.sampling.candidates import Candidates, to_parameters
 from lrdframe.kernels.sampling.posterior import EXACT_ATTEMPT, FINAL_DRAWS, sample_model
+from lrdframe.kernels.sampling.target import Target, Terms, exact_loss
 from lrdframe.kernels.simd import lanes
 from lrdframe.kernels.simd.lanes import WIDTH
 from lrdframe.kernels.spectral.whittle import Bands
-from lrdframe.kernels.statespace.kalman import Sample, likelihood
+from lrdframe.kernels.statespace.kalman import Sample
+from lrdframe.kernels.statespace.quadrature import ROUGH_STEP
 
-# What is kept of each resampled draw. The two sums are of the AR and of the MA coefficients.
-COLUMNS = 6
-D, LOG_WEIGHT, MODEL, AR_SUM, MA_SUM, LOG_SIGMA2 = range(COLUMNS)
+# What is kept of each resampled draw. The two sums are of the AR and of the MA coefficients,
+# and the last column is the probability of a doubtful trend.
+COLUMNS = 7
+D, LOG_WEIGHT, MODEL, AR_SUM, MA_SUM, LOG_SIGMA2, TREND = range(COLUMNS)
+SUMMED_LANE = WIDTH // 2  # the draws are in the order of d, so the middle one stands for its eight
 
-# The filter's step in log t. A spectrum right to 2e-3 is far inside the sampling error.
-_QUADRATURE_STEP = 2.8
 # The surrogate is raised to this power, since a proposal should be a little wider than its target.
 _WIDENING = 0.85
 # An attempt succeeds if the effective size is more than this share of the draws.
 _ENOUGH_SHARE = 0.1
+# A later attempt leaves out a model this far below the best in log evidence: on the surrogate,
+# which has just proved to be wrong, and on the costly exact likelihood.
+_HOPELESS = 15.0
+_HOPELESS_IF_EXACT = 3.0
 
 
 class Joint(NamedTuple):
@@ -45,8 +51,8 @@ class Joint(NamedTuple):
 
 
 @leaf
-def _weigh_models(log_evidence: Floats, weight: Floats) -> None:
-    """Multiply the weights of each model's draws by that model's posterior probability."""
+def _weigh_models(log_evidence: Floats, weight: Floats) -> float:
+    """Multiply the weights of each model's draws by its probability. Returns the whole evidence."""
     top = -math.inf
     for model in range(len(log_evidence)):
         if log_evidence[model] > top:
@@ -58,22 +64,49 @@ def _weigh_models(log_evidence: Floats, weight: Floats) -> None:
         probability = math.exp(log_evidence[model] - top) / total
         for i in range(model * FINAL_DRAWS, (model + 1) * FINAL_DRAWS):
             weight[i] *= probability
+    return top + math.log(total)
+
+
+@leaf
+def _drop_hopeless(log_evidence: Floats, draws: Floats, exact: bool) -> None:
+    """Set the log evidence of the models that the next attempt leaves out to -inf.
+
+    The model of the draw that the exact likelihood likes best stays in any case.
+    """
+    top = -math.inf
+    for model in range(len(log_evidence)):
+        top = log_evidence[model] if log_evidence[model] > top else top
+    for model in range(len(log_evidence)):
+        if log_evidence[model] < top - (_HOPELESS_IF_EXACT if exact else _HOPELESS):
+            log_evidence[model] = -math.inf
+    for j in range(len(draws)):
+        if draws[j, LOG_WEIGHT] == 0.0:
+            log_evidence[int(draws[j, MODEL])] = top
 
 
 @inlined
 def _sample_joint(
-    sample: Sample, bands: Bands, power: Floats, candidates: Candidates, attempt: int, base: Floats
+    target: Target,
+    bands: Bands,
+    power: Floats,
+    candidates: Candidates,
+    attempt: int,
+    base: Floats,
+    log_evidence: Floats,
 ) -> Joint:
-    """Sample every model's posterior, and put the draws together."""
+    """Sample each model's posterior and ``log_evidence``, unless that is -inf already."""
     models = len(candidates.models)
     size = models * FINAL_DRAWS
     theta = lanes.zeros(ARMA + candidates.max_p + candidates.max_q)
-    joint = Joint(np.empty((len(theta), size)), np.empty(size), np.empty(size))
+    joint = Joint(np.zeros((len(theta), size)), np.zeros(size), np.zeros(size))
     particles = importance.empty_particles(len(base), FINAL_DRAWS)
-    log_evidence = np.empty(models)
     for model in range(models):
+        if log_evidence[model] == -math.inf:
+            for i in range(model * FINAL_DRAWS, (model + 1) * FINAL_DRAWS):
+                joint.parameters[0, i] = candidates.low
+            continue
         log_evidence[model] = sample_model(
-            sample, bands, power, candidates, model, attempt, base, particles
+            target, bands, power, candidates, model, attempt, base, particles
         )
         for at in range(0, FINAL_DRAWS, WIDTH):
             place = model * FINAL_DRAWS + at
@@ -82,7 +115,6 @@ def _sample_joint(
                 lanes.store(joint.parameters[a], place, theta[a])
             lanes.store(joint.log_likelihood, place, lanes.load(particles.log_likelihood, at))
             lanes.store(joint.weight, place, lanes.load(particles.weight, at))
-    _weigh_models(log_evidence, joint.weight)
     return joint
 
 
@@ -102,7 +134,7 @@ def _describe(parameters: Floats, max_p: int, chosen: Ints, draws: Floats) -> No
 
 @inlined
 def _reweigh(
-    sample: Sample,
+    target: Target,
     bands: Bands,
     power: Floats,
     candidates: Candidates,
@@ -121,14 +153,15 @@ def _reweigh(
     errors = np.empty(len(chosen))
     for at in range(0, len(chosen), WIDTH):
         surrogate.gather(joint.parameters, chosen, at, theta)
-        loss, log_sigma2 = likelihood(sample, theta, p, q, CONCENTRATED)
+        loss, log_sigma2, trend = exact_loss(target, theta, p, q)
         lanes.store(errors, at, surrogate.loss(bands, power, theta, p, q, spectrum) - loss)
         for j in range(WIDTH):
             sampled_under = joint.log_likelihood[chosen[at + j]]
             draws[at + j, LOG_WEIGHT] = -lanes.lane(loss, j) - sampled_under
             draws[at + j, LOG_SIGMA2] = lanes.lane(log_sigma2, j)
-        for a in range(len(sample.sums)):
-            sums[at // WIDTH, a] = lanes.lane(sample.sums[a], 0)
+            draws[at + j, TREND] = lanes.lane(trend, j)
+        for a in range(sums.shape[1]):
+            sums[at // WIDTH, a] = lanes.lane(target.sample.sums[a], SUMMED_LANE)
     return errors
 
 
@@ -136,50 +169,55 @@ def _reweigh(
 def average(
     y: Floats,
     x: Floats,
+    weights: Floats,
     constant: bool,
+    terms: Terms,
     bands: Bands,
     power: Floats,
     candidates: Candidates,
     base: Floats,
     draws: Floats,
     sums: Floats,
-    effective: Floats,
-) -> None:
-    """Weighted posterior draws for each series, by the steps at the top of this file.
+) -> tuple[float, float]:
+    """Weighted posterior draws for one series, by the steps at the top of this file.
 
-    ``y`` is series x time, and ``x`` is series (or 1) x regressors x time, without the constant.
-    ``power`` is the periodogram as series x band, and is overwritten. ``base`` comes from
-    ``posterior.base_draws``.
+    The first four arguments are as in ``kalman.Sample``. ``power`` is the periodogram by band, and
+    is overwritten. ``base`` comes from ``posterior.base_draws``.
 
-    The results are ``draws``, series x draw x COLUMNS, with a multiple of eight draws; ``sums``,
-    the filter's regression sums at every eighth draw; and each series' ``effective`` size.
+    The results are ``draws``, draw x COLUMNS, with a multiple of eight draws, and ``sums``, the
+    filter's regression sums at every eighth draw from SUMMED_LANE on. Returns the log evidence, up
+    to a term that depends on the table of models alone, and the effective number of draws.
     """
     low, high = candidates.low, candidates.high
     p, q = candidates.max_p, candidates.max_q
-    chosen = np.empty(draws.shape[1], np.int64)
+    chosen = np.empty(len(draws), np.int64)
     enough = _ENOUGH_SHARE * len(chosen)
-    filter_sums = lanes.zeros(sums.shape[2])
-    for i in range(len(y)):
-        sample = Sample(y[i], x[i % len(x)], constant, True, _QUADRATURE_STEP, filter_sums)
-        calibrated = surrogate.calibrate(sample, bands, power[i], low, high)
-        widened = surrogate.scale_counts(calibrated, _WIDENING)
-        for attempt in range(EXACT_ATTEMPT + 1):
-            joint = _sample_joint(sample, widened, power[i], candidates, attempt, base)
+    sample = Sample(y, x, weights, constant, True, ROUGH_STEP, lanes.zeros(sums.shape[1]))
+    target = Target(sample, terms)
+    calibrated = surrogate.calibrate(target, bands, power, low, high)
+    widened = surrogate.scale_counts(calibrated, _WIDENING)
+    by_model = np.zeros(len(candidates.models))
+    log_evidence = effective = math.nan
+    for attempt in range(EXACT_ATTEMPT + 1):
+        joint = _sample_joint(target, widened, power, candidates, attempt, base, by_model)
+        log_evidence = _weigh_models(by_model, joint.weight)
 
-            d = joint.parameters[0]
-            resampling.systematic(d, joint.weight, low, high, chosen, joint.log_likelihood)
-            _describe(joint.parameters, p, chosen, draws[i])
+        d = joint.parameters[0]
+        log_evidence += resampling.systematic(
+            d, joint.weight, low, high, chosen, joint.log_likelihood
+        )
+        _describe(joint.parameters, p, chosen, draws)
 
-            errors = _reweigh(
-                sample, calibrated, power[i], candidates, joint, chosen, draws[i], sums[i]
-            )
-            log_weight = draws[i, :, LOG_WEIGHT]
-            resampling.rescale(log_weight)
-            effective[i], evenness = resampling.effective_sizes(log_weight, chosen)
-            if effective[i] > enough:
-                break
-            # Even weights on few distinct draws are the sampler's fault, not the surrogate's, so
-            # the exact likelihood would do no better.
-            if attempt + 1 == EXACT_ATTEMPT and evenness > enough:
-                break
-            surrogate.recalibrate(calibrated, power[i], joint.parameters, p, q, chosen, errors)
+        errors = _reweigh(target, calibrated, power, candidates, joint, chosen, draws, sums)
+        log_weight = draws[:, LOG_WEIGHT]
+        log_evidence += resampling.rescale(log_weight)
+        effective, evenness = resampling.effective_sizes(log_weight, chosen)
+        if effective > enough:
+            break
+        # Even weights on few distinct draws are the sampler's fault, not the surrogate's, so
+        # the exact likelihood would do no better.
+        if attempt + 1 == EXACT_ATTEMPT and evenness > enough:
+            break
+        _drop_hopeless(by_model, draws, attempt + 1 == EXACT_ATTEMPT)
+        surrogate.recalibrate(calibrated, power, joint.parameters, p, q, chosen, errors)
+    return log_evidence, effective

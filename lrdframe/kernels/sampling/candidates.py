@@ -1,8 +1,9 @@
 """The candidate models of the average, and their priors.
 
-A candidate is an ARFIMA(p, d, q), with or without added noise. The priors are uniform for d and for
-the noise's share of the variance. A partial autocorrelation r has the density 3/4 (1 - r^2),
-because a unit root belongs to d. Each parameter beside d halves a model's probability.
+A candidate is an ARFIMA(p, d, q), with or without added noise, or else fractional Gaussian noise or
+Brownian motion. The priors are uniform for d and for the noise's share of the variance. A partial
+autocorrelation r has the density 3/4 (1 - r^2), because a unit root belongs to d. Each parameter
+beside d halves a model's probability, and so does a family other than ARFIMA.
 
 The sampler's coordinates are d, then atanh(r) for the p AR and the q MA partial autocorrelations,
 then the log of the noise variance over sigma2. All but d range over the whole line.
@@ -13,32 +14,28 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lrdframe.kernels.arfima import ARMA, MEMORY, NOISE, from_partials
+from lrdframe.kernels.arfima import ARMA, FGN, MEMORY, NOISE, from_partials
 from lrdframe.kernels.jit import Floats, Ints, leaf
 from lrdframe.kernels.simd import lanes
 from lrdframe.kernels.simd.lanes import LaneArray, Lanes
 
-# The columns of a table of models.
-AR_ORDER, MA_ORDER, HAS_NOISE = range(3)
+# The columns of a table of models, and the kinds of fractional part.
+AR_ORDER, MA_ORDER, HAS_NOISE, FAMILY = range(4)
+ARFIMA, GAUSSIAN_NOISE, BROWNIAN_MOTION = range(3)
 
-# Every size in the sampler follows from this table, so another candidate is one more row.
+# The candidates of every series. Every size in the sampler follows from its table.
 MODELS = np.array(
     [
-        (0, 0, 0),
-        (1, 0, 0),
-        (2, 0, 0),
-        (0, 1, 0),
-        (1, 1, 0),
-        (2, 1, 0),
-        (0, 0, 1),
-        (1, 0, 1),
-        (2, 0, 1),
-        (0, 1, 1),
-        (1, 1, 1),
-        (2, 1, 1),
+        *((p, q, noise, ARFIMA) for noise in (0, 1) for q in (0, 1) for p in (0, 1, 2)),
+        (0, 0, 0, GAUSSIAN_NOISE),
+        (0, 0, 0, BROWNIAN_MOTION),
     ]
 )
 
+# The range of d in each family. Brownian motion with a smaller H is all but white noise.
+_FAMILY_RANGES = np.array([(-np.inf, np.inf), (-0.5, 0.499), (0.55, 1.499)])
+# Below this d the noise outlasts the signal at low frequencies, so the series itself has d = 0.
+_LEAST_D_WITH_NOISE = 0.0
 # The factor on a model's prior probability for each parameter beside d.
 _PARSIMONY = 0.5
 # The log prior of a d out of bounds. It is finite, so that a round in which every draw is out of
@@ -56,7 +53,8 @@ class Candidates(NamedTuple):
     the terms that they lack. Draws from different models can then share one pass of the filter.
     """
 
-    models: Ints  # model x (p, q, noise)
+    models: Ints  # model x (p, q, noise, family)
+    ranges: Floats  # model x (low, high): where its d lies, within the bounds
     max_p: int
     max_q: int
     low: float  # the bounds of d
@@ -64,15 +62,20 @@ class Candidates(NamedTuple):
 
 
 def from_table(models: np.ndarray, low: float, high: float) -> Candidates:
-    """The candidates in a table like ``MODELS``, with d between ``low`` and ``high``."""
+    """The candidates in a table like ``MODELS`` that allow a d between ``low`` and ``high``."""
+    ranges = _FAMILY_RANGES[models[:, FAMILY]]
+    ranges[models[:, HAS_NOISE] > 0, 0] = _LEAST_D_WITH_NOISE
+    ranges = np.clip(ranges, low, high)
+    allowed = ranges[:, 0] < ranges[:, 1]
+    models = models[allowed]
     max_p = int(models[:, AR_ORDER].max())
     max_q = int(models[:, MA_ORDER].max())
-    return Candidates(models, max_p, max_q, low, high)
+    return Candidates(models, ranges[allowed], max_p, max_q, low, high)
 
 
 def most_parameters(models: np.ndarray) -> int:
     """The number of parameters of the largest model, d included: the sampler's dimension."""
-    return 1 + int(models.sum(axis=1).max())
+    return 1 + int(models[:, :FAMILY].sum(axis=1).max())
 
 
 @leaf
@@ -90,12 +93,12 @@ def to_parameters(
 ) -> Lanes:
     """Fill ``theta`` from the eight draws ``points[:, at : at + 8]``, and return their log prior.
 
-    The prior is a density in the sampler's coordinates. Its mass is (high - low) times the model's
-    prior probability, up to a factor that all models share.
+    The prior is a density in the sampler's coordinates. Its mass is the width of the model's range
+    times its prior probability, up to a factor that all models share.
     """
     p = candidates.models[model, AR_ORDER]
     q = candidates.models[model, MA_ORDER]
-    low, high = candidates.low, candidates.high
+    low, high = candidates.ranges[model, 0], candidates.ranges[model, 1]
     ma_start = ARMA + candidates.max_p
     for i in range(len(theta)):
         theta[i] = lanes.splat(0.0)
@@ -104,6 +107,9 @@ def to_parameters(
     theta[MEMORY] = lanes.if_less(d, low, low, lanes.if_less(d, high, d, high))
     log_prior = lanes.if_less(d, high, 0.0, _OUT_OF_BOUNDS)
     log_prior = lanes.if_less(low, d, log_prior, _OUT_OF_BOUNDS)
+    if candidates.models[model, FAMILY] != ARFIMA:
+        theta[FGN] = lanes.splat(1.0)
+        log_prior += math.log(_PARSIMONY)
 
     # With u = atanh(r), the log odds of (1 + r) / 2 are 2u, and the density 3/4 (1 - r^2) becomes
     # 12 times the square of the logistic density at 2u.

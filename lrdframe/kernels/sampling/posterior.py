@@ -9,7 +9,7 @@ import functools
 
 import numpy as np
 
-from lrdframe.kernels.arfima import ARMA, CONCENTRATED
+from lrdframe.kernels.arfima import ARMA
 from lrdframe.kernels.jit import Floats, helper, inlined
 from lrdframe.kernels.sampling import importance, surrogate
 from lrdframe.kernels.sampling.candidates import (
@@ -20,16 +20,17 @@ from lrdframe.kernels.sampling.candidates import (
     to_parameters,
 )
 from lrdframe.kernels.sampling.importance import COMPONENTS, Particles, Proposal
+from lrdframe.kernels.sampling.target import Target, exact_loss
 from lrdframe.kernels.simd import lanes
 from lrdframe.kernels.simd.lanes import WIDTH
 from lrdframe.kernels.spectral.whittle import Bands
-from lrdframe.kernels.statespace.kalman import Sample, likelihood
 
 # The draws in a round of adaptation, which needs only two moments, and in the final round.
 ROUND_DRAWS = 256
 FINAL_DRAWS = 512
+_EXACT_ROUND_DRAWS = 128  # every eight of these cost a pass of the filter
 # Attempts count from 0. Those before this one use the surrogate, and this one the exact likelihood.
-EXACT_ATTEMPT = 3
+EXACT_ATTEMPT = 2
 
 # The rounds cycle through this many batches of base draws, so that the proposal is not fitted to
 # the accidents of one. The final round has its own draws, which follow them.
@@ -65,11 +66,12 @@ def _first_proposal(candidates: Candidates, model: int) -> Proposal:
     """A proposal that covers the model's prior."""
     partials = candidates.models[model, AR_ORDER] + candidates.models[model, MA_ORDER]
     k = 1 + partials + candidates.models[model, HAS_NOISE]
-    span = candidates.high - candidates.low
+    low = candidates.ranges[model, 0]
+    span = candidates.ranges[model, 1] - low
     centre = np.zeros((COMPONENTS, k))
     root = np.zeros((COMPONENTS, k, k))
     for c in range(COMPONENTS):
-        centre[c, 0] = candidates.low + span * (c + 0.5) / COMPONENTS
+        centre[c, 0] = low + span * (c + 0.5) / COMPONENTS
         root[c, 0, 0] = span / _D_SCALES_IN_RANGE
         for a in range(1, k):
             root[c, a, a] = _PARTIAL_SCALE if a <= partials else _NOISE_SCALE
@@ -79,7 +81,7 @@ def _first_proposal(candidates: Candidates, model: int) -> Proposal:
 # Inlined, because each level of calls above the exact filter makes LLVM optimise it again.
 @inlined
 def sample_model(
-    sample: Sample,
+    target: Target,
     bands: Bands,
     power: Floats,
     candidates: Candidates,
@@ -102,21 +104,31 @@ def sample_model(
     proposal = _first_proposal(candidates, model)
     exponent = 0.0
     full_rounds_left = _FIRST_FULL_ROUNDS if attempt == 0 else _RETRY_FULL_ROUNDS
+    exact = False
     for round_number in range(_MOST_ROUNDS):
-        final = full_rounds_left == 0 or round_number == _MOST_ROUNDS - 1
+        last_chance = round_number == _MOST_ROUNDS - 1
+        if attempt == EXACT_ATTEMPT and not exact and (full_rounds_left == 0 or last_chance):
+            # Temper once more, from the surrogate's posterior to the exact one.
+            exact = True
+            exponent = 0.0
+            full_rounds_left = _FIRST_FULL_ROUNDS
+        final = full_rounds_left == 0 or last_chance
         batch = (round_number + _BATCH_STRIDE * attempt) % _BATCHES
         first = _FINAL_START if final else batch * ROUND_DRAWS
-        size = FINAL_DRAWS if final else ROUND_DRAWS
+        size = FINAL_DRAWS if final else _EXACT_ROUND_DRAWS if exact else ROUND_DRAWS
         importance.draw(proposal, base, first, size, particles)
 
         for at in range(0, size, WIDTH):
-            log_prior = to_parameters(candidates, model, particles.points, at, theta)
-            lanes.store(particles.log_ratio, at, lanes.load(particles.log_ratio, at) + log_prior)
-            if attempt == EXACT_ATTEMPT:
-                loss = likelihood(sample, theta, p, q, CONCENTRATED)[0]
-            else:
-                loss = surrogate.loss(bands, power, theta, p, q, spectrum)
-            lanes.store(particles.log_likelihood, at, -loss)
+            log_ratio = lanes.load(particles.log_ratio, at)
+            log_ratio += to_parameters(candidates, model, particles.points, at, theta)
+            log_likelihood = -surrogate.loss(bands, power, theta, p, q, spectrum)
+            if exact:
+                # What is tempered is the exact likelihood over the surrogate, until the last round.
+                settled = lanes.splat(0.0) if final else log_likelihood
+                log_ratio += settled
+                log_likelihood = -exact_loss(target, theta, p, q)[0] - settled
+            lanes.store(particles.log_ratio, at, log_ratio)
+            lanes.store(particles.log_likelihood, at, log_likelihood)
         if final:
             break
 

@@ -19,14 +19,15 @@ _TINY_MASS = 1e-300
 @helper
 def systematic(
     d: Floats, weight: Floats, low: float, high: float, chosen: Ints, log_density: Floats
-) -> None:
+) -> float:
     """Fill ``chosen`` with the indices of draws, spread evenly over the quantiles of d.
 
     The weights, each times its cell's boost, are laid end to end, cell after cell. A draw is chosen
     once for each of len(chosen) evenly spaced marks that falls on it, so repeats are adjacent.
 
     ``log_density`` is the log of the density that the weighted draws stand for. The log boost is
-    added to it at the chosen draws, so that weights taken against it undo the boost.
+    added to it at the chosen draws, so that weights taken against it undo the boost. Returns the
+    log of the boosted mass, by which the mean of such weights falls short.
     """
     count = len(chosen)
     cells_per_unit = (_CELLS - 1) / (high - low)
@@ -52,19 +53,26 @@ def systematic(
             chosen[slot] = i
         if stop > first:
             log_density[i] += math.log(boost[cell])
+    return math.log(position[_CELLS])
 
 
 @leaf
-def rescale(log_weight: Floats) -> None:
-    """Shift log weights so that the largest is 0. One that is not finite gets no weight."""
+def rescale(log_weight: Floats) -> float:
+    """Shift log weights so that the largest is 0, and return the log of their mean before.
+
+    One that is not finite gets no weight.
+    """
     top = -math.inf
     for j in range(len(log_weight)):
         if not math.isfinite(log_weight[j]):
             log_weight[j] = -math.inf
         if log_weight[j] > top:
             top = log_weight[j]
+    total = 0.0
     for j in range(len(log_weight)):
         log_weight[j] -= top
+        total += math.exp(log_weight[j])
+    return top + math.log(total / len(log_weight))
 
 
 @leaf

@@ -12,12 +12,12 @@ import numpy as np
 from lrdframe.kernels.arfima import ARMA, CONCENTRATED, from_partials, gaussian
 from lrdframe.kernels.jit import Floats, Ints, helper, inlined, leaf
 from lrdframe.kernels.optimise import clip, solve
+from lrdframe.kernels.sampling.target import Target, exact_loss
 from lrdframe.kernels.series.regression import dot
 from lrdframe.kernels.simd import lanes
 from lrdframe.kernels.simd.lanes import WIDTH, LaneArray, Lanes
 from lrdframe.kernels.spectral import whittle
 from lrdframe.kernels.spectral.whittle import Bands
-from lrdframe.kernels.statespace.kalman import Sample, likelihood
 
 # The calibration fits an ARFIMA(_ORDER, d, 0), which can mimic most smooth spectra. A point and its
 # forward differences must fit into the eight lanes, so the order is at most 6.
@@ -219,7 +219,7 @@ def _correct(power: Floats, slopes: Floats, step: Floats) -> None:
 
 # Inlined, because each level of calls above the exact filter makes LLVM optimise it again.
 @inlined
-def calibrate(sample: Sample, bands: Bands, power: Floats, low: float, high: float) -> Bands:
+def calibrate(target: Target, bands: Bands, power: Floats, low: float, high: float) -> Bands:
     """Adjust ``power`` in place until both likelihoods peak at the same ARFIMA(_ORDER, d, 0).
 
     At the surrogate's peak, one exact evaluation shows the error in its gradient, and the
@@ -243,7 +243,7 @@ def calibrate(sample: Sample, bands: Bands, power: Floats, low: float, high: flo
 
         _set_stencil(scoring.point, scoring.theta)
         approximate = loss(discounted, power, scoring.theta, _ORDER, 0, scoring.spectrum)
-        exact = likelihood(sample, scoring.theta, _ORDER, 0, CONCENTRATED)[0]
+        exact = exact_loss(target, scoring.theta, _ORDER, 0)[0]
         _differentiate(scoring, discounted.count, exact - approximate)
         gain = _solve_step(scoring)
         if not math.isfinite(gain):
@@ -254,7 +254,7 @@ def calibrate(sample: Sample, bands: Bands, power: Floats, low: float, high: flo
         if gain < _CALIBRATED_GAIN and correction > 0:
             break
         if correction < _DISCOUNTED_CORRECTIONS:
-            _discount(sample.y, bands.count, scoring.spectrum, discounted.count)
+            _discount(target.sample.y, bands.count, scoring.spectrum, discounted.count)
     return discounted
 
 

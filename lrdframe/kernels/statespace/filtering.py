@@ -19,13 +19,15 @@ _STEPS_PER_LOG = 8
 
 @inlined
 def run_filter(
-    model: Model, y: Floats, x: Floats, products: LaneArray, means: LaneArray
+    model: Model, y: Floats, x: Floats, weights: Floats, products: LaneArray, means: LaneArray
 ) -> tuple[Lanes, Lanes, int]:
     """Filter the columns: each row of x (regressors x time), and last y (time; NaN at gaps).
 
     With v_t the columns' prediction errors and F_t their variance, this adds sum v_t v_t' / F_t to
     the lower triangle of ``products`` (columns x columns), and puts the GLS mean of each column
     into ``means``. Returns sum log F_t, the variance of a GLS mean, and the number of observations.
+
+    ``weights`` has a factor for each step's term of the products, or is empty.
     """
     columns = len(means)
     states = len(model.decay) + len(model.ar) + 2
@@ -58,14 +60,16 @@ def run_filter(
         observed = not math.isnan(y[t])
         variance = gain[level] + model.noise if observed else lanes.splat(1.0)
         precision = 1.0 / variance if observed else lanes.splat(0.0)
+        weight = weights[t] if len(weights) else 1.0
         for c in range(columns):
             value = 0.0
             if observed:
                 value = x[c, t] if c < columns - 1 else y[t]
             errors[c] = value - state[c * states + level]
             scaled = errors[c] * precision
+            weighted = scaled * weight
             for other in range(c + 1):
-                products[c * columns + other] += scaled * errors[other]
+                products[c * columns + other] += weighted * errors[other]
             advance(model, state, c * states, gain, scaled)
         mean_variance -= gain[mean] * gain[mean] * precision
 

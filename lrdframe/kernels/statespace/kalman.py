@@ -19,13 +19,17 @@ from lrdframe.kernels.statespace.quadrature import EXACT_STEP, OFF_POLE
 # The slots of ``Sample.sums``, where the columns are the regressors and then y. All are smooth in
 # d, so they can be interpolated between lanes.
 LOG_MEAN_VARIANCE = 0  # the log of (1/2 - d) times the variance of the GLS mean
-MEANS = 1  # the GLS mean of each column
+LAST_INFORMATION = 1  # of the last regressor, given the others
+LAST_SHARE = 2  # of the sum of squares that the others leave, which it explains
+MEANS = 3  # the GLS mean of each column
 # The whitened cross-products (columns x columns) follow, from MEANS + columns.
 
 
 class Sample(NamedTuple):
     y: Floats  # NaN at gaps, observed at both ends
     x: Floats  # regressors x time, without the constant; a regressor of zeros is ignored
+    # One over each step's innovation variance, with a geometric mean of 1; empty if constant.
+    weights: Floats
     constant: bool  # whether the mean is unknown; otherwise it is zero
     restricted: bool
     step: float  # of the quadrature
@@ -77,7 +81,9 @@ def likelihood(sample: Sample, theta: LaneArray, p: int, q: int, rule: int) -> t
     products = lanes.zeros(columns * columns)
     means = lanes.zeros(columns)
     model = build(theta, p, q, len(sample.y), sample.step)
-    log_det, mean_variance, count = run_filter(model, sample.y, sample.x, products, means)
+    log_det, mean_variance, count = run_filter(
+        model, sample.y, sample.x, sample.weights, products, means
+    )
 
     if sample.constant and sample.restricted:
         count -= 1
@@ -94,7 +100,10 @@ def likelihood(sample: Sample, theta: LaneArray, p: int, q: int, rule: int) -> t
         pivot = products[k * columns + k]
         if lanes.lane(pivot, 0) == 0.0:  # a regressor of zeros
             continue
+        before = products[columns * columns - 1]
         _eliminate(products, columns, k)
+        sample.sums[LAST_INFORMATION] = pivot
+        sample.sums[LAST_SHARE] = 1.0 - products[columns * columns - 1] / before
         if sample.restricted:
             log_det += lanes.log(pivot)
             count -= 1
@@ -113,6 +122,7 @@ def _objective(problem: Problem, x: LaneArray) -> tuple[Lanes, Lanes]:
 def fit(
     y: Floats,
     x: Floats,
+    weights: Floats,
     constant: bool,
     restricted: bool,
     plan: Plan,
@@ -121,15 +131,16 @@ def fit(
 ) -> None:
     """Maximise the likelihood from every start of every series.
 
-    ``y`` is series x time, and ``x`` is series (or 1) x regressors x time. ``records`` and ``sums``
-    are series x start x slot; they get the optimiser's record and ``Sample.sums`` at each maximum.
+    ``y`` is series x time, ``x`` is series (or 1) x regressors x time, and ``weights`` series x
+    (time or 0). ``records`` and ``sums`` are series x start x slot; they get the optimiser's record
+    and ``Sample.sums`` at each maximum.
     """
     latest = lanes.zeros(sums.shape[2])
     for i in range(len(y)):
-        sample = Sample(y[i], x[i % len(x)], constant, restricted, EXACT_STEP, latest)
+        sample = Sample(y[i], x[i % len(x)], weights[i], constant, restricted, EXACT_STEP, latest)
         for start in range(records.shape[1]):
-            weights = search(Problem(plan, i, sample), plan, i, start, records[i, start])
+            shares = search(Problem(plan, i, sample), plan, i, start, records[i, start])
             for slot in range(len(latest)):
                 # A lane without weight may hold NaN, so it is left out and not just multiplied.
-                weighted = lanes.if_less(0.0, weights * weights, weights * latest[slot], 0.0)
+                weighted = lanes.if_less(0.0, shares * shares, shares * latest[slot], 0.0)
                 sums[i, start, slot] = lanes.total(weighted)

@@ -1,0 +1,167 @@
+"""The posterior of one series: a run of the sampler for each rival structure, and its weight."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lrdframe.estimators import pilot_spectrum
+from lrdframe.estimators.default import events
+from lrdframe.estimators.default.discovery import Discovery
+from lrdframe.estimators.default.structure import Event
+from lrdframe.estimators.default.whitening import Whitened
+from lrdframe.kernels.sampling import averaging, candidates, posterior
+from lrdframe.kernels.sampling.averaging import LOG_WEIGHT, MODEL, TREND
+from lrdframe.kernels.sampling.candidates import HAS_NOISE, Candidates
+from lrdframe.kernels.sampling.target import Terms
+from lrdframe.kernels.simd.lanes import WIDTH
+from lrdframe.kernels.statespace.events import SHIFT
+from lrdframe.kernels.statespace.kalman import MEANS
+
+DRAWS = 320  # that get the exact likelihood in each run. Every eight cost one pass of the filter.
+_TREND_ODDS = 0.3 / 0.7
+# Longer polynomials have sharper peaks, so they get the bands of this seasonal period.
+_FINER_BANDS = 8
+
+
+class Run(NamedTuple):
+    """The posterior under one structure."""
+
+    white: Whitened
+    events: events.Weighed
+    draws: np.ndarray  # draw x averaging.COLUMNS
+    sums: np.ndarray  # the filter's, at every eighth draw
+    regressors: np.ndarray  # the places of the filter's regressors among the structure's columns
+    removed: np.ndarray  # by column: the coefficient that was taken out of the series beforehand
+    doubts_trend: bool  # the last regressor is then the line
+    log_evidence: float
+    effective: float
+
+
+class Finding(NamedTuple):
+    """An event, over all the structures. Its size is in the units of the scaled series."""
+
+    event: Event
+    size: float
+    se: float
+    probability: float
+
+
+def _table(white: Whitened, models: np.ndarray, bounds: tuple[float, float]) -> Candidates:
+    longer = [row for row in white.spectrum().longer_models() if list(row) not in models.tolist()]
+    if white.structure.factor.period:
+        # The surrogate has the factor taken out of the whole series, which is wrong for its noise.
+        models = models[models[:, HAS_NOISE] == 0]
+    return candidates.from_table(np.vstack([models, *longer]), *bounds)
+
+
+def _run(white: Whitened, table: Candidates) -> Run:
+    series, structure = white.series, white.structure
+    line = len(series.known)
+    doubts_trend = bool(structure.trend and white.used[line])
+    regressors = np.flatnonzero(white.used)
+    # The filter's sums lose digits to a large term, so all but the line are taken out first.
+    removed = white.coefficients()[0]
+    if doubts_trend:
+        regressors = np.r_[regressors[regressors != line], line]
+        removed[line] = 0.0
+    if not series.constant:  # the fit above was free of the level
+        removed[:] = 0.0
+    y = series.y - removed @ white.columns
+
+    is_long = table.max_p + table.max_q > 4
+    first, bands = pilot_spectrum.widening_bands(series.n, _FINER_BANDS * is_long)
+    gain = structure.factor.gain(pilot_spectrum.fourier_angles(series.n))
+    power = pilot_spectrum.band_means(white.ordinates / gain, first, bands)
+
+    freedom = series.nobs - series.constant - len(regressors)
+    terms = Terms(*structure.factor, _TREND_ODDS * doubts_trend, freedom)
+    columns = len(regressors) + 1
+    draws = np.empty((DRAWS, averaging.COLUMNS))
+    sums = np.empty((DRAWS // WIDTH, MEANS + columns + columns**2))
+    base = posterior.base_draws(candidates.most_parameters(table.models))
+    log_evidence, effective = averaging.average(
+        y,
+        white.columns[regressors],
+        structure.weights,
+        series.constant,
+        terms,
+        bands,
+        power,
+        table,
+        base,
+        draws,
+        sums,
+    )
+    weighed = events.weigh(white)
+    log_evidence += weighed.log_prior
+    return Run(
+        white, weighed, draws, sums, regressors, removed, doubts_trend, log_evidence, effective
+    )
+
+
+class Mixture:
+    """The runs of one series. ``draws`` holds those of them all, with ``weights`` that sum to 1."""
+
+    def __init__(self, found: Discovery, models: np.ndarray, bounds: tuple[float, float]) -> None:
+        table = _table(found.rivals[0].white, models, bounds)
+        self.models = table.models
+        self.runs = [_run(rival.white, table) for rival in found.rivals]
+        self._scattered_odds = found.scattered_odds
+
+        pairs = zip(self.runs, found.rivals, strict=True)
+        log_evidence = np.array([run.log_evidence + rival.log_multiple for run, rival in pairs])
+        self.shares = _normalised(np.nan_to_num(log_evidence, nan=-np.inf))
+        self.draws = np.concatenate([run.draws for run in self.runs])
+        within = np.array([_normalised(run.draws[:, LOG_WEIGHT]) for run in self.runs])
+        self.weights = np.where(
+            self.shares[:, None] == 0, 0.0, self.shares[:, None] * within
+        ).ravel()
+
+    @property
+    def leading_run(self) -> Run:
+        return self.runs[self.shares.argmax()]
+
+    @property
+    def effective(self) -> float:
+        """The effective number of draws in all."""
+        sizes = np.array([run.effective for run in self.runs])
+        return float(1 / np.sum(self.shares**2 / sizes, where=self.shares > 0))
+
+    def leading_model(self) -> tuple[np.ndarray, float]:
+        """The most probable row of the table, and its probability."""
+        probabilities = np.bincount(self.draws[:, MODEL].astype(int), self.weights)
+        return self.models[probabilities.argmax()], float(probabilities.max())
+
+    def trend_probability(self) -> float:
+        return float(np.sum(self.weights * self.draws[:, TREND], where=self.weights > 0))
+
+    def shift_probability(self) -> float:
+        """Of at least one shift."""
+        has_shifts = [bool(run.white.structure.of_kind(SHIFT)) for run in self.runs]
+        return float(1 - (1 - self.shares @ has_shifts) / (1 + self._scattered_odds))
+
+    def findings(self) -> list[Finding]:
+        """Each event of any structure, by date, with its size in the likeliest that has it."""
+        found: list[Finding] = []
+        for i in np.argsort(-self.shares):
+            run = self.runs[i]
+            events_here = run.white.structure.events
+            has_rival = len(self.runs) > 1 and len(run.white.structure.of_kind(SHIFT)) == 1
+            unmatched = list(range(len(found)))
+            for event, size, se, probability in zip(events_here, *run.events[:3], strict=True):
+                # A lone shift has been weighed against its absence already.
+                mass = self.shares[i] * (1.0 if has_rival and event.kind == SHIFT else probability)
+                reach = events.reach(run.white.series.n) if event.kind == SHIFT else 0
+                alike = [k for k in unmatched if found[k].event.kind == event.kind]
+                same = min(alike, key=lambda k: abs(found[k].event.date - event.date), default=None)
+                if same is None or abs(found[same].event.date - event.date) > reach:
+                    found.append(Finding(event, size, se, mass))
+                else:
+                    found[same] = found[same]._replace(probability=found[same].probability + mass)
+                    unmatched.remove(same)
+        return sorted(found, key=lambda finding: finding.event.date)
+
+
+def _normalised(log_weights: np.ndarray) -> np.ndarray:
+    weights = np.exp(log_weights - log_weights.max())
+    return np.asarray(weights / weights.sum())

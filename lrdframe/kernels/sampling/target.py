@@ -1,0 +1,94 @@
+"""The exact likelihood that the sampler aims at: restricted, and with the terms of one structure.
+
+A seasonal ARMA factor is held at its estimate, and multiplies every candidate's polynomials. A
+linear trend may be in doubt. The likelihood is then a mixture of that with it and that without.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from lrdframe.kernels.arfima import ARMA, CONCENTRATED
+from lrdframe.kernels.arfima.polynomials import multiply
+from lrdframe.kernels.jit import compile_compactly, helper, inlined, leaf
+from lrdframe.kernels.simd import lanes
+from lrdframe.kernels.simd.lanes import LaneArray, Lanes
+from lrdframe.kernels.statespace.kalman import LAST_INFORMATION, LAST_SHARE, Sample, likelihood
+
+# The prior variance of a slope is one of these multiples of its sampling variance, each as likely.
+# So its size is about uniform in the log, from 3 to 1,000 standard errors, whatever d is.
+_SLOPE_VARIANCES = np.array([1e1, 1e2, 1e3, 1e4, 1e6])
+
+
+class Terms(NamedTuple):
+    period: int
+    sar: float  # 0 for none
+    sma: float
+    trend_odds: float  # the prior odds that the last regressor belongs; 0 if none is in doubt
+    freedom: int  # the observations less the regressors
+
+
+class Target(NamedTuple):
+    sample: Sample
+    terms: Terms
+
+
+@helper
+def _with_season(theta: LaneArray, p: int, q: int, terms: Terms) -> tuple[LaneArray, int, int]:
+    """theta with the seasonal factor multiplied out, and its orders."""
+    compile_compactly()
+    ar_lags = p + terms.period if terms.sar else p
+    ma_lags = q + terms.period if terms.sma else q
+    factor = ARMA + ar_lags + ma_lags
+    product = lanes.zeros(factor + 1)
+    for i in range(ARMA + p + q):
+        product[i if i < ARMA + p else i + ar_lags - p] = theta[i]
+    if terms.sar:
+        product[factor] = lanes.splat(terms.sar)
+        multiply(product, ARMA, ar_lags, factor, 1, terms.period, 1.0)
+    if terms.sma:
+        product[factor] = lanes.splat(terms.sma)
+        multiply(product, ARMA + ar_lags, ma_lags, factor, 1, terms.period, -1.0)
+    return product, ar_lags, ma_lags
+
+
+@leaf
+def _doubt_trend(sums: LaneArray, terms: Terms, log_sigma2: Lanes) -> tuple[Lanes, Lanes]:
+    """The log of the mixture over the likelihood with a flat prior on the slope, and its share.
+
+    The trend has the information g, and explains the share r of the sum of squares. Against a flat
+    prior, one with c times the sampling variance has the factor
+
+        sqrt(g / (2 pi sigma2 (1 + c))) (1 + r / ((1 - r) (1 + c)))^(-N / 2),
+
+    and c = 0 is the model without a trend.
+    """
+    compile_compactly()
+    share = sums[LAST_SHARE]
+    ratio = share / (1.0 - share)
+    power = -0.5 * (terms.freedom + 1)
+    widest = 1 + _SLOPE_VARIANCES[len(_SLOPE_VARIANCES) - 1]
+    offset = power * lanes.log(1.0 + ratio / widest)  # the largest term, which keeps the sum finite
+    with_trend = lanes.splat(0.0)
+    for c in _SLOPE_VARIANCES:
+        with_trend += lanes.exp(power * lanes.log(1.0 + ratio / (1 + c)) - offset) / math.sqrt(
+            1 + c
+        )
+    with_trend *= terms.trend_odds / len(_SLOPE_VARIANCES)
+    either = with_trend + lanes.exp(power * lanes.log(1.0 + ratio) - offset)
+    log_density = 0.5 * (lanes.log(sums[LAST_INFORMATION] / (2 * math.pi)) - log_sigma2)
+    return log_density + offset + lanes.log(either / (1 + terms.trend_odds)), with_trend / either
+
+
+# Inlined, because each level of calls above the exact filter makes LLVM optimise it again.
+@inlined
+def exact_loss(target: Target, theta: LaneArray, p: int, q: int) -> tuple[Lanes, Lanes, Lanes]:
+    """Minus the log-likelihood, log sigma2, and the posterior probability of a doubtful trend."""
+    product, ar_lags, ma_lags = _with_season(theta, p, q, target.terms)
+    loss, log_sigma2 = likelihood(target.sample, product, ar_lags, ma_lags, CONCENTRATED)
+    probability = lanes.splat(0.0)
+    if target.terms.trend_odds:
+        log_ratio, probability = _doubt_trend(target.sample.sums, target.terms, log_sigma2)
+        loss -= log_ratio
+    return loss, log_sigma2, probability
