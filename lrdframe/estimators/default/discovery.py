@@ -22,7 +22,8 @@ _LEAST_LEFT = 1e-7
 
 class Rival(NamedTuple):
     white: Whitened
-    log_multiple: float  # it stands for similar structures with this many times its mass
+    log_multiple: float = 0.0  # these two are as in ``events.Rival``
+    share: float = 1.0
 
 
 class Discovery(NamedTuple):
@@ -61,26 +62,26 @@ def discover(series: Series, ordinates: np.ndarray, freedom: Freedom) -> Discove
     model = pilot.Spectrum(ordinates, series.n, SeasonalFactor()).best()[0]
     white = Whitened(series, start, model)
     if white.sigma < _LEAST_LEFT:
-        return Discovery([Rival(white, 0.0)], 0.0)
+        return Discovery([Rival(white)], 0.0)
 
     for round_number in range(_MOST_ROUNDS):
         white = _steady(white, freedom, round_number == 0)
         if round_number == 0:
             without_events = white
         if not (freedom.shifts or freedom.outliers) or white.sigma < _LEAST_LEFT:
-            return Discovery([Rival(white, 0.0)], 0.0)
+            return Discovery([Rival(white)], 0.0)
         search = events.search(white, freedom, round_number == 0)
         if len(search.best.events) == len(white.structure.events):
             break
         white = _with_events(white, search.best)
         if white.sigma < _LEAST_LEFT * without_events.sigma:
-            return Discovery([Rival(without_events, 0.0)], 0.0)
+            return Discovery([Rival(without_events)], 0.0)
 
     outliers = tuple(event for event in search.best.events if event.kind == OUTLIER)
     rivals = []
-    for found, log_multiple in search.rivals():
+    for found, log_multiple, share in search.rivals():
         own = found._replace(events=outliers + found.shifts)
-        is_current = own.events == white.structure.events
-        rivals.append(Rival(white if is_current else _with_events(white, own), log_multiple))
-    has_shifts = any(found.shifts for found, _ in search.rivals())
-    return Discovery(rivals, 0.0 if has_shifts or outliers else search.scattered_odds)
+        is_current = set(own.events) == set(white.structure.events)
+        rivals.append(Rival(white if is_current else _with_events(white, own), log_multiple, share))
+    has_events = any(rival.white.structure.events for rival in rivals)
+    return Discovery(rivals, 0.0 if has_events else search.scattered_odds)

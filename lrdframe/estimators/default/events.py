@@ -29,14 +29,14 @@ _REACH_SHARE, _LEAST_REACH = 0.025, 5
 # The fitted d has swallowed any shift, so the first search runs at these too. Later ones run around
 # the d that is left, at these offsets for n = 1,000.
 _FIRST_D = np.array([-0.2, 0.0, 0.15, 0.3, 0.5, 0.75, 1.0])
-_LATER_OFFSETS = np.array([-0.25, -0.15, -0.07, 0.07, 0.15, 0.3, 0.55])
+_LATER_OFFSETS = np.array([-0.55, -0.3, -0.15, -0.07, 0.07, 0.17, 0.4])
 _OFFSETS_LENGTH = 1000
 _OFFSETS_EXPONENT = -0.3
 
-# A set with shifts is sampled if it is roughly this probable, and the set without them unless it is
+# A set with shifts is sampled if its rough odds are above these, and the set without them unless it is
 # this far behind in log probability. The pilot models flatter the shifts, hence the wide margin.
-_LEAST_SHARE = 0.03
-_HOPELESS_WITHOUT_SHIFTS = 40.0
+_LEAST_ODDS = 0.05
+_HOPELESS_WITHOUT_SHIFTS = 20.0
 # The sets that are sampled lie at these quantiles of the number of shifts.
 _QUANTILES = (1 / 6, 1 / 2, 5 / 6)
 
@@ -53,6 +53,12 @@ class Found(NamedTuple):
         return tuple(event for event in self.events if event.kind == SHIFT)
 
 
+class Rival(NamedTuple):
+    found: Found
+    log_multiple: float  # it stands for similar sets with this many times its own mass
+    share: float  # roughly, of the whole posterior
+
+
 class Search(NamedTuple):
     by_count: dict[int, Found]  # the best set with each number of shifts
     scattered_odds: float  # of one shift at any date at all, against the best model without events
@@ -61,34 +67,36 @@ class Search(NamedTuple):
     def best(self) -> Found:
         return max(self.by_count.values(), key=lambda found: found.log_probability)
 
-    def rivals(self) -> list[tuple[Found, float]]:
-        """A few sets that stand for all, each with the log of how many times its own mass."""
+    def rivals(self) -> list[Rival]:
+        """A few sets that stand for all, the likeliest first."""
         with_shifts = [self.by_count[count] for count in sorted(self.by_count) if count]
         without = self.by_count[0]
-        if not with_shifts:
-            return [(without, 0.0)]
         heights = np.array([found.log_probability for found in with_shifts])
-        total = np.logaddexp.reduce(heights)
-        if total - without.log_probability < np.log(_LEAST_SHARE):
-            return [(without, 0.0)]
+        total = np.logaddexp.reduce(heights, initial=-np.inf)
+        log_odds = total - without.log_probability
+        if not log_odds > np.log(_LEAST_ODDS):
+            return [Rival(without, 0.0, 1.0)]
 
         mass = np.exp(heights - total)
         picks = np.unique(np.searchsorted(np.cumsum(mass), _QUANTILES))
         nearest = abs(np.arange(len(mass))[:, None] - picks).argmin(axis=1)
-        multiples = np.log(np.bincount(nearest, mass) / mass[picks])
-        rivals = [(with_shifts[i], multiple) for i, multiple in zip(picks, multiples, strict=True)]
-        hopeless = total - without.log_probability > _HOPELESS_WITHOUT_SHIFTS
-        return rivals if hopeless else [*rivals, (without, 0.0)]
+        share = 1 / (1 + np.exp(-log_odds))
+        rivals = [
+            Rival(with_shifts[i], np.log(stood_for / mass[i]), share * stood_for)
+            for i, stood_for in zip(picks, np.bincount(nearest, mass), strict=True)
+        ]
+        if log_odds < _HOPELESS_WITHOUT_SHIFTS:
+            rivals.append(Rival(without, 0.0, 1 - share))
+        return sorted(rivals, key=lambda rival: -rival.share)
 
 
 def reach(n: int) -> int:
     return max(_LEAST_REACH, int(_REACH_SHARE * n))
 
 
-def _lane_models(white: Whitened, is_first: bool) -> list[pilot.Model]:
-    spectrum = white.spectrum()
+def _lane_models(spectrum: pilot.Spectrum, is_first: bool) -> list[pilot.Model]:
     best = spectrum.best()[0]
-    narrowing = min(1.0, (white.series.n / _OFFSETS_LENGTH) ** _OFFSETS_EXPONENT)
+    narrowing = min(1.0, (spectrum.n / _OFFSETS_LENGTH) ** _OFFSETS_EXPONENT)
     d = _FIRST_D if is_first else np.clip(best.d + narrowing * _LATER_OFFSETS, *pilot.D_RANGE)
     return [best, *spectrum.beside_shifts(d)]
 
@@ -97,7 +105,8 @@ def search(white: Whitened, freedom: Freedom, is_first: bool) -> Search:
     """Look for events afresh, under eight models of the regression's residuals."""
     series = white.series
     n = series.n
-    models = _lane_models(white, is_first)
+    spectrum = white.spectrum()
+    models = _lane_models(spectrum, is_first)
     others = len(white.columns) - len(white.structure.events)
     data = np.vstack([white.columns[:others][white.used[:others]], series.y])
     weights = white.structure.weights if len(white.structure.weights) else np.ones(n)
@@ -112,7 +121,7 @@ def search(white: Whitened, freedom: Freedom, is_first: bool) -> Search:
     paths = paths[: kernel.scan(data, weights, theta, p, q, prior, summary, paths)]
 
     # Step x lane, from the empty set on.
-    costs = white.spectrum().cost * np.array([len(model.ar) for model in models])
+    costs = spectrum.cost * np.array([len(model.ar) for model in models])
     heights = np.cumsum(np.vstack([summary[1] - costs, paths[..., GAIN]]), axis=0)
     heights = np.where(np.isfinite(heights), heights, -np.inf)
     counts = np.cumsum(np.vstack([np.zeros(WIDTH), paths[..., KIND] == SHIFT]), axis=0)

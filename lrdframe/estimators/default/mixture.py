@@ -14,10 +14,16 @@ from lrdframe.kernels.sampling.averaging import LOG_WEIGHT, MODEL, TREND
 from lrdframe.kernels.sampling.candidates import HAS_NOISE, Candidates
 from lrdframe.kernels.sampling.target import Terms
 from lrdframe.kernels.simd.lanes import WIDTH
-from lrdframe.kernels.statespace.events import SHIFT
+from lrdframe.kernels.statespace.events import OUTLIER, SHIFT
 from lrdframe.kernels.statespace.kalman import MEANS
 
-DRAWS = 320  # that get the exact likelihood in each run. Every eight cost one pass of the filter.
+# The draws that get the exact likelihood, shared among the runs. Each eight cost a filter's pass.
+DRAWS = 320
+_FEWEST_DRAWS = 96  # in one run
+# With so many values for each, outliers and fast waves are held at their estimates. That takes
+# little from the lowest frequencies, and spares the filter their columns.
+_VALUES_TO_HOLD = 25
+_FAST_CYCLE = 30  # steps
 _TREND_ODDS = 0.3 / 0.7
 # Longer polynomials have sharper peaks, so they get the bands of this seasonal period.
 _FINER_BANDS = 8
@@ -35,6 +41,10 @@ class Run(NamedTuple):
     doubts_trend: bool  # the last regressor is then the line
     log_evidence: float
     effective: float
+
+    @property
+    def weights(self) -> np.ndarray:
+        return _normalised(self.draws[:, LOG_WEIGHT])
 
 
 class Finding(NamedTuple):
@@ -54,11 +64,23 @@ def _table(white: Whitened, models: np.ndarray, bounds: tuple[float, float]) -> 
     return candidates.from_table(np.vstack([models, *longer]), *bounds)
 
 
-def _run(white: Whitened, table: Candidates) -> Run:
+def _held(white: Whitened) -> np.ndarray:
+    """Which of the structure's columns are taken out of the series, and not given to the filter."""
+    series, structure = white.series, white.structure
+    is_minor = [False] * (len(series.known) + structure.trend)
+    for cycle in structure.cycles:
+        is_minor += [cycle.period <= _FAST_CYCLE] * cycle.size
+    is_minor += [event.kind == OUTLIER for event in structure.events]
+    # The errors of the user's coefficients depend on every other term.
+    can_hold = not len(series.known) and series.nobs >= _VALUES_TO_HOLD * sum(is_minor)
+    return np.array(is_minor, bool) & (can_hold and series.constant)
+
+
+def _run(white: Whitened, table: Candidates, share: float) -> Run:
     series, structure = white.series, white.structure
     line = len(series.known)
     doubts_trend = bool(structure.trend and white.used[line])
-    regressors = np.flatnonzero(white.used)
+    regressors = np.flatnonzero(white.used & ~_held(white))
     # The filter's sums lose digits to a large term, so all but the line are taken out first.
     removed = white.coefficients()[0]
     if doubts_trend:
@@ -76,8 +98,9 @@ def _run(white: Whitened, table: Candidates) -> Run:
     freedom = series.nobs - series.constant - len(regressors)
     terms = Terms(*structure.factor, _TREND_ODDS * doubts_trend, freedom)
     columns = len(regressors) + 1
-    draws = np.empty((DRAWS, averaging.COLUMNS))
-    sums = np.empty((DRAWS // WIDTH, MEANS + columns + columns**2))
+    passes = int(max(share * DRAWS, _FEWEST_DRAWS)) // WIDTH
+    draws = np.empty((passes * WIDTH, averaging.COLUMNS))
+    sums = np.empty((passes, MEANS + columns + columns**2))
     base = posterior.base_draws(candidates.most_parameters(table.models))
     log_evidence, effective = averaging.average(
         y,
@@ -105,17 +128,19 @@ class Mixture:
     def __init__(self, found: Discovery, models: np.ndarray, bounds: tuple[float, float]) -> None:
         table = _table(found.rivals[0].white, models, bounds)
         self.models = table.models
-        self.runs = [_run(rival.white, table) for rival in found.rivals]
+        self.runs = [_run(rival.white, table, rival.share) for rival in found.rivals]
         self._scattered_odds = found.scattered_odds
 
         pairs = zip(self.runs, found.rivals, strict=True)
         log_evidence = np.array([run.log_evidence + rival.log_multiple for run, rival in pairs])
         self.shares = _normalised(np.nan_to_num(log_evidence, nan=-np.inf))
         self.draws = np.concatenate([run.draws for run in self.runs])
-        within = np.array([_normalised(run.draws[:, LOG_WEIGHT]) for run in self.runs])
-        self.weights = np.where(
-            self.shares[:, None] == 0, 0.0, self.shares[:, None] * within
-        ).ravel()
+        self.weights = np.concatenate(
+            [
+                share * run.weights if share else np.zeros(len(run.draws))
+                for run, share in zip(self.runs, self.shares, strict=True)
+            ]
+        )
 
     @property
     def leading_run(self) -> Run:

@@ -46,7 +46,7 @@ _LEAST_CALENDAR_Z, _LEAST_FREE_Z = 1.5, 2.5
 _FAMILIES = (
     [(sar, 0.0) for sar in np.arange(0.02, 0.99, 0.04)],
     [(0.0, sma) for sma in np.arange(0.05, 0.9, 0.1)],
-    [(sar, -share * sar) for sar in (0.6, 0.7, 0.8, 0.9, 0.96) for share in (0.2, 0.4, 0.6, 0.8)],
+    [(sar, -share * sar) for sar in (0.6, 0.7, 0.8, 0.9, 0.96) for share in (0.4, 0.55, 0.7, 0.85)],
 )
 _COEFFICIENTS = np.concatenate(_FAMILIES)
 _LOG_PRIOR = np.concatenate([np.full(len(f), -np.log(len(f) * len(_FAMILIES))) for f in _FAMILIES])

@@ -38,10 +38,10 @@ def posterior(mixture: Mixture, series: Residuals) -> tuple[np.ndarray, np.ndarr
     constant = int(series.design.constant)
     named = series.design.named[constant:]
     to_terms = series.to_terms[0, named, constant:]
-    by_run = mixture.weights.reshape(len(mixture.runs), -1)[:, SUMMED_LANE::WIDTH]
 
     weights, means, variances = [], [], []
-    for run, share, weight in zip(mixture.runs, mixture.shares, by_run, strict=True):
+    for run, share in zip(mixture.runs, mixture.shares, strict=True):
+        weight = run.weights[SUMMED_LANE::WIDTH]
         weight = share * weight / weight.sum()
         trend = run.draws[SUMMED_LANE::WIDTH, TREND]
         cases = {True: trend, False: 1 - trend} if run.doubts_trend else {True: np.ones(len(trend))}

@@ -211,12 +211,8 @@ def average(
         errors = _reweigh(target, calibrated, power, candidates, joint, chosen, draws, sums)
         log_weight = draws[:, LOG_WEIGHT]
         log_evidence += resampling.rescale(log_weight)
-        effective, evenness = resampling.effective_sizes(log_weight, chosen)
+        effective = resampling.effective_size(log_weight, chosen)
         if effective > enough:
-            break
-        # Even weights on few distinct draws are the sampler's fault, not the surrogate's, so
-        # the exact likelihood would do no better.
-        if attempt + 1 == EXACT_ATTEMPT and evenness > enough:
             break
         _drop_hopeless(by_model, draws, attempt + 1 == EXACT_ATTEMPT)
         surrogate.recalibrate(calibrated, power, joint.parameters, p, q, chosen, errors)

@@ -36,6 +36,12 @@ MODELS = np.array(
 _FAMILY_RANGES = np.array([(-np.inf, np.inf), (-0.5, 0.499), (0.55, 1.499)])
 # Below this d the noise outlasts the signal at low frequencies, so the series itself has d = 0.
 _LEAST_D_WITH_NOISE = 0.0
+# A weak signal under noise cannot be told from white noise at any length. So the prior of d beside
+# noise rises in proportion to d, and reaches its full height here.
+_FULL_D_WITH_NOISE = 0.2
+# A long MA polynomial with roots on the unit circle can have one at 1 at no further cost, and then
+# imitates d - 1. So its prior is halved where theta(1) is this small, and falls as the square.
+_SMALL_MA_AT_ONE = 0.15
 # The factor on a model's prior probability for each parameter beside d.
 _PARSIMONY = 0.5
 # The log prior of a d out of bounds. It is finite, so that a round in which every draw is out of
@@ -44,6 +50,7 @@ _OUT_OF_BOUNDS = -1e6
 # The likelihood sees log odds no larger than this, which keeps the roots off the unit circle. The
 # prior has a mass of about 1e-5 or less beyond it.
 _LARGEST_LOG_ODDS = 12.0
+_TINY = 1e-30  # keeps the log of a prior finite
 
 
 class Candidates(NamedTuple):
@@ -93,8 +100,8 @@ def to_parameters(
 ) -> Lanes:
     """Fill ``theta`` from the eight draws ``points[:, at : at + 8]``, and return their log prior.
 
-    The prior is a density in the sampler's coordinates. Its mass is the width of the model's range
-    times its prior probability, up to a factor that all models share.
+    The prior is a density in the sampler's coordinates. Its mass is about the width of the model's
+    range times its prior probability, up to a factor that all models share.
     """
     p = candidates.models[model, AR_ORDER]
     q = candidates.models[model, MA_ORDER]
@@ -120,10 +127,17 @@ def to_parameters(
         theta[place] = 0.5 * log_odds
     from_partials(theta, ARMA, p, 1.0)
     from_partials(theta, ma_start, q, -1.0)
+    if q > 1:
+        at_one = lanes.splat(1.0)
+        for i in range(q):
+            at_one += theta[ma_start + i]
+        log_prior -= lanes.log(1.0 + _SMALL_MA_AT_ONE**2 / (at_one * at_one + _TINY))
 
     # The log odds of a uniform share are logistic.
     if candidates.models[model, HAS_NOISE]:
         log_density, log_odds = _logistic(lanes.load(points[1 + p + q], at))
         log_prior += log_density + math.log(_PARSIMONY)
         theta[NOISE] = lanes.log(1.0 + lanes.exp(log_odds))
+        height = theta[MEMORY] / _FULL_D_WITH_NOISE + _TINY
+        log_prior += lanes.log(lanes.if_less(height, 1.0, height, 1.0))
     return log_prior

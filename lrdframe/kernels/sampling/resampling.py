@@ -76,21 +76,16 @@ def rescale(log_weight: Floats) -> float:
 
 
 @leaf
-def effective_sizes(log_weight: Floats, chosen: Ints) -> tuple[float, float]:
-    """(sum w)^2 / sum w^2, first with the repeats of a draw merged into one, then with them apart.
-
-    The first is what the sample is worth. The second tells only how even the weights are.
-    """
+def effective_size(log_weight: Floats, chosen: Ints) -> float:
+    """(sum w)^2 / sum w^2, with the repeats of a draw merged into one."""
     total = 0.0
     squares = 0.0
-    merged_squares = 0.0
     merged = 0.0
     for j in range(len(chosen)):
         weight = math.exp(log_weight[j])
         total += weight
-        squares += weight * weight
         merged += weight
         if j == len(chosen) - 1 or chosen[j + 1] != chosen[j]:
-            merged_squares += merged * merged
+            squares += merged * merged
             merged = 0.0
-    return total * total / merged_squares, total * total / squares
+    return total * total / squares
