@@ -93,6 +93,23 @@ class Exog:
         return exog[:, ~self.spare] if self.spare.any() else exog
 
 
+class Events:
+    """A step for each level shift and a spike for each outlier, at ``steps`` counted from 0."""
+
+    def __init__(self, steps: np.ndarray, is_shift: np.ndarray) -> None:
+        self.steps = steps
+        self.is_shift = is_shift
+        self.size = len(steps)
+        self.names = tuple(f"_event{i}" for i in range(self.size))
+
+    def columns(self, time: np.ndarray, exog: np.ndarray) -> np.ndarray:
+        since = time - 1 - self.steps[:, None]
+        return np.where(self.is_shift[:, None], since >= 0, since == 0)[None].astype(float)
+
+
+NO_EVENTS = Events(np.empty(0, int), np.empty(0, bool))
+
+
 def default_harmonics(period: float) -> int:
     """How many harmonics a period gets unless a number is asked for."""
     most = int(period // 2)

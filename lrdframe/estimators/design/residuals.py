@@ -55,9 +55,10 @@ class Residuals:
         self.design = design
         self.boundary = np.full(count, self.n) if boundary is None else boundary
         self.weights = np.empty((count, 0))  # see ``kalman.Sample``
-        # What a search for cycles needs: as in ``Block``.
+        # What a search for further terms needs: as in ``Block``.
         self.calendars = np.full((count, len(CYCLES)), np.nan)
         self.kept: np.ndarray | None = None
+        self.exog = np.empty((1, 0, self.n))
         self.gaps = bool((nobs < self.n).any())
 
         # Series without gaps that share their terms can share a basis too.

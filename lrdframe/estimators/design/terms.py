@@ -8,22 +8,27 @@ import numpy as np
 
 from lrdframe.engine.schema import Block
 from lrdframe.errors import DataError
-from lrdframe.estimators.design.groups import Exog, Group, Harmonics, Trend
+from lrdframe.estimators.design.groups import NO_EVENTS, Events, Exog, Group, Harmonics, Trend
 from lrdframe.estimators.design.residuals import Residuals
 
 
 class Design:
-    """Trend terms, seasonal harmonics, then exog. Time is 1 at a series' first value.
+    """Trend terms, seasonal harmonics, exog, then events. Time is 1 at a series' first value.
 
     ``size`` counts the terms. ``names`` are those whose coefficients are reported, and ``named``
     their places among all the terms. ``waves`` holds the places of the cosine and sine of each of
-    the ``cycles``. Another kind of regressor is one more ``Group`` in the list.
+    the ``cycles``, and ``exog_places`` and ``event_places`` those of the last two groups. Another
+    kind of regressor is one more ``Group`` in the list.
 
     A season such as "year" has terms only in the design that ``on`` gives for a calendar.
     """
 
     def __init__(
-        self, options: Mapping[str, Any], exog: tuple[str, ...], calendar: np.ndarray | None = None
+        self,
+        options: Mapping[str, Any],
+        exog: tuple[str, ...],
+        calendar: np.ndarray | None = None,
+        events: Events = NO_EVENTS,
     ) -> None:
         trend = Trend(options["trend"])
         harmonics = Harmonics(options["season"], options["harmonics"], calendar)
@@ -37,14 +42,18 @@ class Design:
         self._options = options
         self._needs_calendar = harmonics.by_name
         self._own = Exog(exog, self.constant)
+        self.events = events
+        first_own = trend.size + harmonics.size
+        self.exog_places = first_own + np.arange(self._own.size)
+        self.event_places = first_own + self._own.size + np.arange(events.size)
 
         self.groups: list[Group] = []
         self.size = 0
         self.names: tuple[str, ...] = ()
         self.named: list[int] = []
         # The kernels expect the constant first. Of two collinear terms the later one is dropped, so
-        # the user's columns come last.
-        for group in (trend, harmonics, self._own):
+        # the user's columns follow those that the options ask for.
+        for group in (trend, harmonics, self._own, events):
             if group.size:
                 self._append(group)
 
@@ -56,7 +65,9 @@ class Design:
 
     def on(self, calendar: np.ndarray) -> "Design":
         """The design on a grid whose year, week and day have these periods."""
-        return Design(self._options, self.exog, calendar) if self._needs_calendar else self
+        if not self._needs_calendar:
+            return self
+        return Design(self._options, self.exog, calendar, self.events)
 
     def matrix(self, exog: np.ndarray, kept: np.ndarray | None = None) -> np.ndarray:
         """Series (or 1) x terms x time, at all steps or at each series' ``kept`` ones."""
@@ -84,7 +95,7 @@ class Design:
         # Only the gaps of this series matter, since they decide where the terms are compared.
         y = np.where(seen, 1.0, np.nan)[None]
         series = Residuals(y, seen.sum(keepdims=True), self.matrix(exog[None]), self)
-        own_dropped = series.dropped[0, self.size - self._own.size :]
+        own_dropped = series.dropped[0, self.exog_places]
         for name, dropped in zip(self._own.names, own_dropped, strict=True):
             if dropped:
                 raise DataError(
@@ -101,4 +112,13 @@ class Design:
         series = Residuals(block.y, block.nobs, x, design, block.boundary)
         series.calendars = block.cycles
         series.kept = block.kept
+        series.exog = block.exog
         return series
+
+    def remove_instead(self, series: Residuals) -> Residuals:
+        """Series of one calendar from another design's ``remove``, less this design's fit."""
+        design = self.on(series.calendars[0])
+        fitted = (series.loadings[..., None] * series.basis).sum(axis=1)
+        y = series.scale[:, None] * (series.y + fitted)
+        x = design.matrix(series.exog, series.kept)
+        return Residuals(y, series.nobs, x, design, series.boundary)

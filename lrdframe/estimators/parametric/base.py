@@ -50,6 +50,8 @@ class Parametric(Estimator):
     start: dict[str, float] | None = None  # the user's starting values, if the search is local
     is_fgn = False  # fractional Gaussian noise takes the place of ARFIMA's fractional noise
     barrier = False  # the likelihood falls away before the upper limit of d, and never reaches it
+    by_series = False  # each series has terms of its own, and ``of_series`` gives its model
+    changing_variance = False  # the fit weighted each step by its local variance
 
     def configure(self) -> None:
         model = checks.choice("model", self.options.get("model", "arfima"), ("arfima", "fgn"))
@@ -102,10 +104,15 @@ class Parametric(Estimator):
         errors = [f"se_{name}" for name in beside_d]
         measures = ("loglik", "aic", "bic") if self.has_likelihood else ("distance",)
         self.own_fields = (*self.orders.fields(), *beside_d, *errors, *measures, *self.own_fields)
-        self.hidden = (
-            ("_cov", len(self.parameters) ** 2),
-            ("_modes", MODES * len(self.mode_fields)),
-        )
+        self.hidden = self.matrices()
+
+    def matrices(self) -> tuple[tuple[str, int], ...]:
+        """The hidden fields for the covariance and the maxima, with their sizes."""
+        return ("_cov", len(self.parameters) ** 2), ("_modes", MODES * len(self.mode_fields))
+
+    def of_series(self, row: np.ndarray) -> tuple["Parametric", np.ndarray]:
+        """The model of the series with this packed row, and its row in that model's layout."""
+        return self, row
 
     def reports(self, regressor: str) -> bool:
         """Whether a regression coefficient is among the results."""
@@ -166,6 +173,13 @@ class Parametric(Estimator):
         """May return by-products, which ``regression`` gets."""
         raise NotImplementedError
 
+    def rank(self, space: Space, plan: Plan, records: np.ndarray) -> Maxima:
+        return Maxima(space, plan, records, by_mass=self.has_likelihood)
+
+    def units(self, space: Space, series: Residuals) -> np.ndarray:
+        """Series x parameter: the factors that take the model's parameters to the data's units."""
+        return space.units(series.scale)
+
     def count(self, series: Residuals) -> np.ndarray:
         """The number of observations that the likelihood is of."""
         return series.nobs
@@ -200,14 +214,14 @@ class Parametric(Estimator):
         plan = self.plan(space, series)
         records = empty_records(plan)
         by_products = self.search(series, plan, records)
-        maxima = Maxima(space, plan, records, by_mass=self.has_likelihood)
+        maxima = self.rank(space, plan, records)
         thetas = space.theta(plan, maxima.x)
         theta = maxima.best(thetas)
         found = space.values(thetas, maxima.log_sigma2)
         loglik = maxima.loglik + self.log_jacobian(series)[:, None]
 
         estimates = Estimates(self.parameters, len(series))
-        units = space.units(series.scale)
+        units = self.units(space, series)
         estimates.enter(space.names, maxima.best(found), self._model_cov(series, maxima), units)
         if self.regressors:
             coefficients, cov = self._reported(*self.regression(series, theta, maxima, by_products))

@@ -28,6 +28,7 @@ _ON_EDGE = 1e-12
 # d so far away that it would be read differently: stationary or not, mean-reverting or not.
 RIVAL_SHARE = 0.025
 _FAR = 0.5
+HOPELESS = 8.0  # a maximum this far below the best in log mass has under a 2,900th of its weight
 
 
 def empty_records(plan: Plan) -> np.ndarray:
@@ -111,6 +112,15 @@ class Maxima:
         same_first = apart[..., :1].max(axis=-1, initial=0.0) < _SAME_FIRST_PARAMETER
         same_height = abs(self.loglik[:, :, None] - self.loglik[:, None]) < _SAME_LOGLIK
         return np.asarray(same_place | (same_first & same_height))
+
+    def contenders(self) -> np.ndarray:
+        """Which searches found a distinct maximum whose mass is not negligible."""
+        return np.asarray(self.log_mass > self.log_mass.max(axis=1, keepdims=True) - HOPELESS)
+
+    def prefer(self, preferred: np.ndarray) -> None:
+        """Rank some of the maxima before all the others, whatever their mass."""
+        self.ranking = np.lexsort((-self.log_mass, ~preferred), axis=1)
+        self._best = (self._best[0], self.ranking[:, 0])
 
     def best(self, values: np.ndarray) -> np.ndarray:
         """Series x ... from series x start x ...: the values at the maximum of most mass."""

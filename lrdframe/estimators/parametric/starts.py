@@ -11,7 +11,7 @@ import numpy as np
 
 from lrdframe.estimators import pilot_spectrum
 from lrdframe.estimators.design import Residuals
-from lrdframe.estimators.parametric.maxima import Maxima, empty_records
+from lrdframe.estimators.parametric.maxima import HOPELESS, Maxima, empty_records
 from lrdframe.estimators.parametric.polynomial import Polynomial
 from lrdframe.estimators.parametric.space import Space
 from lrdframe.estimators.parametric.terms import InnovationVariance
@@ -19,7 +19,6 @@ from lrdframe.kernels.arfima import MEMORY, NOISE, SCALE
 from lrdframe.kernels.spectral import whittle
 
 _KEPT = 3  # maxima of the pilot that go on; each costs a search of the real likelihood
-_HOPELESS = 8.0  # a maximum this far below the best in log mass has under a 2,900th of its weight
 _GAP_BIAS = 0.45  # straight lines across gaps raise the pilot's d by about this times their share
 
 # The first partial autocorrelations of the AR and MA polynomials, at each kind of maximum.
@@ -134,7 +133,7 @@ def _best_vectors(pilot: Maxima) -> np.ndarray:
     """Series x start x vector: the maxima worth a search, best first and padded with NaN."""
     vectors = pilot.space.vectors(pilot.plan, pilot.x)
     vectors[..., SCALE] = pilot.log_sigma2
-    return pilot.ranked(vectors, min(_KEPT, vectors.shape[1]), _HOPELESS)
+    return pilot.ranked(vectors, min(_KEPT, vectors.shape[1]), HOPELESS)
 
 
 def _rough_d(series: Residuals, bands: whittle.Bands, power: np.ndarray) -> np.ndarray:
