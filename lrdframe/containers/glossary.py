@@ -36,6 +36,8 @@ _FIELDS = {
     "q": Entry("moving-average order"),
     "seasonal_p": Entry("seasonal autoregressive order"),
     "seasonal_q": Entry("seasonal moving-average order"),
+    "seasonal_lag": Entry("period of the seasonal ARMA terms in steps"),
+    "fgn": Entry("presence of fractional Gaussian noise or Brownian motion in place of ARFIMA"),
     "sigma2": Entry("innovation variance", SQUARED),
     "sigma2_after": Entry("innovation variance after the break", SQUARED),
     "noise_var": Entry("variance of the measurement noise", SQUARED),

@@ -1,7 +1,8 @@
 """Jobs on a fitted model. Each series brings its packed row of estimates as ``block.extra``.
 
 Whatever method gave the parameters, predictions use the exact ARFIMA model at those parameters,
-and the regression by GLS under that model.
+and the regression by GLS under that model. That gives every step the same variance, also where the
+fit weighted them.
 """
 
 from lrdframe.analyses.predictions.diagnostics import Diagnostics
@@ -10,6 +11,7 @@ from lrdframe.analyses.predictions.responses import Responses
 from lrdframe.analyses.predictions.seasonal import Seasonal
 from lrdframe.analyses.predictions.smoothing import (
     PREDICTABLE,
+    Components,
     Forecast,
     Innovations,
     Level,
@@ -20,6 +22,7 @@ from lrdframe.analyses.predictions.span import Span
 
 __all__ = [
     "PREDICTABLE",
+    "Components",
     "Diagnostics",
     "Forecast",
     "Innovations",

@@ -1,5 +1,8 @@
 """What every job on a fitted model shares."""
 
+import copy
+import dataclasses
+
 import numpy as np
 
 from lrdframe.engine.schema import FIRST_FAILURE, Block, Fields, Job
@@ -10,8 +13,18 @@ _SECONDS_PER_STEP = 4e-6
 _COST_OF_SHIFTS = 240
 
 
+def _one_series(block: Block, i: int) -> Block:
+    """The arrays of a block have a row a series, or one row that all share."""
+    arrays = {name: value for name, value in vars(block).items() if value is not None}
+    rows = {name: value[[i % len(value)]] for name, value in arrays.items()}
+    return dataclasses.replace(block, **rows)
+
+
 class OnModel(Job):
-    """A job that runs on the series of a fit. ``z`` is the half-width of its intervals."""
+    """A job that runs on the series of a fit. ``z`` is the half-width of its intervals.
+
+    A subclass gives ``predict``, in which ``model`` has the very terms of the block's series.
+    """
 
     takes_gaps = True
     takes_constant = True
@@ -27,6 +40,21 @@ class OnModel(Job):
     def seconds(self, n: int) -> float:
         once = _SECONDS_PER_STEP * n
         return once * _COST_OF_SHIFTS if self.model.shifts else once
+
+    def predict(self, block: Block) -> Fields:
+        raise NotImplementedError
+
+    def compute(self, block: Block) -> Fields:
+        if not self.model.by_series:
+            return self.predict(block)
+        parts = [self._under_own_model(_one_series(block, i)) for i in range(len(block.y))]
+        return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+
+    def _under_own_model(self, block: Block) -> Fields:
+        row, further_input = np.split(block.extra[0], [self.model.width])
+        job = copy.copy(self)
+        job.model, own_row = self.model.of_series(row)
+        return job.predict(dataclasses.replace(block, extra=np.r_[own_row, further_input][None]))
 
     def parameters(self, block: Block) -> tuple[Fields, np.ndarray]:
         """The parameters by name, without the regression terms, and which series have them.

@@ -32,8 +32,8 @@ class Diagnostics(OnModel):
         super().__init__(model)
         self.lags = lags
 
-    def compute(self, block: Block) -> Fields:
-        resid = Smoother(self, block).signal().resid
+    def predict(self, block: Block) -> Fields:
+        resid = Smoother(self, block).residuals()
         count = (~np.isnan(resid)).sum(axis=1)
         centred = resid - np.nansum(resid, axis=1, keepdims=True) / count[:, None]
 
@@ -47,9 +47,10 @@ class Diagnostics(OnModel):
 
         ljung_box = _ljung_box(centred, count, lags)
         jarque_bera = _jarque_bera(centred, count)
+        degrees = np.where(lags > estimated, lags - estimated, np.nan)
         return {
             "ljung_box": ljung_box,
-            "ljung_box_pvalue": scipy.special.chdtrc(lags - estimated, ljung_box),
+            "ljung_box_pvalue": scipy.special.chdtrc(degrees, ljung_box),
             "ljung_box_lags": lags,
             "jarque_bera": jarque_bera,
             "jarque_bera_pvalue": scipy.special.chdtrc(2, jarque_bera),

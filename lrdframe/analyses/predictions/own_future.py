@@ -15,8 +15,8 @@ class OwnFuture(Forecast):
     def __init__(self, model: Parametric, z: float, h: int) -> None:
         super().__init__(model, z, np.empty((1, 0, h)))
 
-    def compute(self, block: Block) -> Fields:
+    def predict(self, block: Block) -> Fields:
         count = len(block.y)
         future = block.extra[:, self.model.width :].reshape(count, -1, self.future.shape[2])
         each_a_segment = dataclasses.replace(block, segment=np.arange(count))
-        return Forecast(self.model, self.z, future).compute(each_a_segment)
+        return Forecast(self.model, self.z, future).predict(each_a_segment)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from lrdframe.analyses.bands import BAND, band, horizons
+from lrdframe.analyses.predictions import wold
 from lrdframe.analyses.predictions.base import OnModel
 from lrdframe.engine.schema import Block, Fields
 from lrdframe.estimators.parametric import delta_method
@@ -25,8 +26,6 @@ class Responses(OnModel):
                 "shocks. For impulse responses fit model='arfima', or use .lrd.irf."
             )
         super().__init__(model, z)
-        self.names = ("d", *model.orders.names)
-        self.space = Space(Memory(), model.orders, InnovationVariance(), [], {})
         self.axis = horizons(h)
         self.size = len(self.axis)
         self.cumulative = cumulative
@@ -34,7 +33,11 @@ class Responses(OnModel):
     def seconds(self, n: int) -> float:
         return 1e-8 * n + 1e-7 * self.size
 
-    def compute(self, block: Block) -> Fields:
+    @property
+    def names(self) -> tuple[str, ...]:
+        return ("d", *self.model.orders.names)
+
+    def predict(self, block: Block) -> Fields:
         model = self.model
         values, usable = self.parameters(block)
         # The responses depend on d and the lag coefficients alone, which are the first parameters.
@@ -56,9 +59,12 @@ class Responses(OnModel):
     def _responses(self, points: np.ndarray) -> np.ndarray:
         """The responses on the last axis, for the parameters on the last axis of ``points``."""
         rows = points.reshape(-1, points.shape[-1])
-        theta = self.space.encode(dict(zip(self.names, rows.T, strict=True)), np.ones(len(rows)))
+        space = Space(Memory(), self.model.orders, InnovationVariance(), [], {})
+        theta = space.encode(dict(zip(self.names, rows.T, strict=True)), np.ones(len(rows)))
         psi = np.empty((len(theta), self.size))
-        moments.tabulate_responses(theta, self.space.p, self.space.q, psi)
+        moments.tabulate_responses(theta, space.p, space.q, psi)
+        if self.model.is_fgn:
+            psi = wold.of_gaussian_noise(psi, rows[:, 0])
         if self.cumulative:
             psi = np.cumsum(psi, axis=1)
         return psi.reshape(*points.shape[:-1], self.size)

@@ -10,13 +10,14 @@ from lrdframe.analyses.predictions.span import first_step
 from lrdframe.engine.schema import Block, Fields
 from lrdframe.estimators.design import Residuals
 from lrdframe.estimators.parametric.base import Parametric
-from lrdframe.kernels.statespace.smoother.coefficients import regress
 
 # A combination of terms of unit length is zero if it is shorter than this, and a term is part of it
 # if its weight is above that. Both lie far above the rounding in a wave at its millionth step.
 _NULL_LENGTH = 1e-7
 _LEAST_WEIGHT = 1e-5
 _PERIOD_DECIMALS = 9  # so that 1 / (1 / period) is the period again
+# The rows for cycles that the method finds: hourly data fill 24 with a day, a week and a year.
+_MOST_FOUND = 36
 
 
 class Seasonal(OnModel):
@@ -35,19 +36,21 @@ class Seasonal(OnModel):
         self.lengths = lengths
         _, examples = np.unique(np.nan_to_num(calendars), axis=0, return_index=True)
         counts = [len(model.design.on(calendars[group]).cycles) for group in examples]
-        self.size = max([1, *counts])
+        is_left_open = model.by_series and model.given_terms()["season"] is None
+        self.size = _MOST_FOUND if is_left_open else max([1, *counts])
         self.axis: pd.Index = pd.RangeIndex(1, self.size + 1, name="harmonic")
 
-    def compute(self, block: Block) -> Fields:
+    def predict(self, block: Block) -> Fields:
         first = first_step(block, self.lengths)
         _, fitted = self.parameters(block)
         prepared = Smoother(self, block)
         design = prepared.series.design
-        coefficients, cov = _generalised(prepared)
+        coefficients, cov = prepared.coefficients()
         known = _identified(prepared.series) & prepared.predictable[:, None]
 
         fields = {name: np.full((len(first), self.size), np.nan) for name in self.fields}
-        for k, (cycle, places) in enumerate(zip(design.cycles, design.waves, strict=True)):
+        harmonics = list(zip(design.cycles, design.waves, strict=True))
+        for k, (cycle, places) in enumerate(harmonics[: self.size]):
             period = round(1 / cycle, _PERIOD_DECIMALS)
             rows = known[:, places].all(axis=1)
             wave = _polar(coefficients[rows, places], cov[rows, places, places])
@@ -58,44 +61,6 @@ class Seasonal(OnModel):
             for name, values in wave.items():
                 fields[name][rows, k] = values
         return fields
-
-
-def _generalised(prepared: Smoother) -> tuple[np.ndarray, np.ndarray]:
-    """The coefficients of the design's terms, and their covariance. The constant's are not valid.
-
-    The kernel sees the least-squares residuals and an orthonormal basis of the other terms, so it
-    gives a correction to the least-squares loadings.
-    """
-    series = prepared.series
-    space = prepared.model.widest()
-    constant = series.design.constant
-    slopes = slice(int(constant), None)
-    sigma = np.sqrt(prepared.values["sigma2"])
-    scaled_sigma = sigma / series.scale
-
-    regressors = np.nan_to_num(prepared.basis[:, slopes])
-    standardised = series.y / scaled_sigma[:, None]
-    data = np.concatenate([regressors, standardised[:, None]], axis=1)
-    theta = space.encode(prepared.values, series.scale)
-    count, k, _ = regressors.shape
-    correction = np.empty((count, k))
-    cov = np.empty((count, k, k))
-    regress(
-        data,
-        theta,
-        scaled_sigma,
-        space.p,
-        space.q,
-        not constant,
-        prepared.boundary,
-        correction,
-        cov,
-    )
-
-    loadings = series.scale[:, None] * series.loadings[:, slopes] + sigma[:, None] * correction
-    to_terms = series.to_terms[..., slopes]
-    coefficients = (to_terms * loadings[:, None]).sum(axis=2)
-    return coefficients, sigma[:, None, None] ** 2 * (to_terms @ cov @ to_terms.swapaxes(1, 2))
 
 
 def _identified(series: Residuals) -> np.ndarray:

@@ -1,6 +1,6 @@
 """The smoothed signal, the level, residuals and forecasts: all are one run of the smoother."""
 
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -8,13 +8,18 @@ import pandas as pd
 from lrdframe.analyses.bands import BAND, band
 from lrdframe.analyses.predictions.base import OnModel
 from lrdframe.engine.schema import Block, Fields
+from lrdframe.estimators.default import variance
 from lrdframe.estimators.design import Residuals
 from lrdframe.estimators.parametric.base import Parametric
 from lrdframe.kernels.statespace import smoother
 from lrdframe.kernels.statespace.smoother import MEAN, RESIDUAL, SHIFT, VARIANCE
+from lrdframe.kernels.statespace.smoother.coefficients import regress
 
 # The range of d that the exact state space model covers.
 PREDICTABLE = (-0.5, 1.499)
+
+# theta, sigma, p, q, whether the mean is known to be zero, and the step of a variance break
+_KernelModel: TypeAlias = tuple[np.ndarray, np.ndarray, int, int, bool, np.ndarray]
 
 
 class Smoothed(NamedTuple):
@@ -59,8 +64,33 @@ class Smoother:
         self.least_squares_fit = self.series.scale[:, None] * explained
 
     def signal(self) -> Smoothed:
-        """The series without its measurement noise."""
-        return self._run(of_level=False)
+        """The series without its measurement noise and its outliers."""
+        signal = self._run(of_level=False)
+        design = self.series.design
+        is_outlier = ~design.events.is_shift
+        if not is_outlier.any():
+            return signal
+        # An outlier's own regressor leaves its value no bearing on the rest. So the value less the
+        # outlier's size is what the other steps predict, and its error is that of the size.
+        steps = design.events.steps[is_outlier]
+        places = design.event_places[is_outlier]
+        coefficients, cov = self.coefficients()
+        noise_var = self.values.get("noise_var", np.zeros(1))[:, None]
+        se = np.sqrt(np.maximum(cov[:, places, places] - noise_var, 0))
+        signal.mean[:, steps] -= coefficients[:, places]
+        has_size = ~self.series.dropped[:, places] & self.predictable[:, None]
+        signal.se[:, steps] = np.where(has_size, se, signal.se[:, steps])
+        return signal
+
+    def residuals(self) -> np.ndarray:
+        """The one-step errors over their standard deviations: local ones, if the fit had such."""
+        resid = self._run(of_level=False).resid
+        if self.model.changing_variance:
+            for errors in resid:
+                if len(weights := variance.weights(errors)):
+                    squares = errors**2
+                    errors *= np.sqrt(weights * np.nansum(squares) / np.nansum(weights * squares))
+        return resid
 
     def level(self) -> Smoothed:
         """The regression plus the level shifts.
@@ -77,32 +107,44 @@ class Smoother:
             level.se[wandering] = np.nan
         return level
 
-    def _run(self, of_level: bool) -> Smoothed:
-        model = self.model
-        series = self.series
-        sigma = np.sqrt(self.values["sigma2"])
-        scaled_sigma = sigma / series.scale
+    def coefficients(self) -> tuple[np.ndarray, np.ndarray]:
+        """The coefficients of the design's terms, and their covariance, but for the constant's.
 
+        The kernel sees the least-squares residuals and an orthonormal basis of the other terms, so
+        it gives a correction to the least-squares loadings.
+        """
+        series = self.series
+        slopes = slice(int(series.design.constant), None)
+        sigma = np.sqrt(self.values["sigma2"])
+        data, model = self._for_kernel()
+        k = data.shape[1] - 1
+        correction = np.empty((len(data), k))
+        cov = np.empty((len(data), k, k))
+        regress(data, *model, correction, cov)
+
+        loadings = series.scale[:, None] * series.loadings[:, slopes] + sigma[:, None] * correction
+        to_terms = series.to_terms[..., slopes]
+        coefficients = (to_terms * loadings[:, None]).sum(axis=2)
+        return coefficients, sigma[:, None, None] ** 2 * (to_terms @ cov @ to_terms.swapaxes(1, 2))
+
+    def _for_kernel(self) -> tuple[np.ndarray, _KernelModel]:
+        """The kernels' first argument, and those that describe the model."""
+        series = self.series
+        constant = series.design.constant
+        scaled_sigma = np.sqrt(self.values["sigma2"]) / series.scale
         # The kernel treats the constant by itself, and takes the series in units of sigma.
-        regressors = np.nan_to_num(self.basis[:, int(model.design.constant) :])
+        regressors = np.nan_to_num(self.basis[:, int(constant) :])
         standardised = series.y / scaled_sigma[:, None]
         data = np.concatenate([regressors, standardised[:, None]], axis=1)
-        space = model.widest()
+        space = self.model.widest()
         theta = space.encode(self.values, series.scale)
-        centred = not model.design.constant
-        out = np.zeros((*series.y.shape, smoother.OUTPUTS))
-        smoother.smooth(
-            data,
-            self.observed_steps,
-            theta,
-            scaled_sigma,
-            space.p,
-            space.q,
-            centred,
-            self.boundary,
-            of_level,
-            out,
-        )
+        return data, (theta, scaled_sigma, space.p, space.q, not constant, self.boundary)
+
+    def _run(self, of_level: bool) -> Smoothed:
+        sigma = np.sqrt(self.values["sigma2"])
+        data, model = self._for_kernel()
+        out = np.zeros((*self.series.y.shape, smoother.OUTPUTS))
+        smoother.smooth(data, self.observed_steps, *model, of_level, out)
         out[~self.predictable] = np.nan
 
         mean = self.least_squares_fit + sigma[:, None] * out[..., MEAN]
@@ -139,7 +181,7 @@ class Observed(_AlongTime):
 class Signal(_AlongTime):
     fields = BAND
 
-    def compute(self, block: Block) -> Fields:
+    def predict(self, block: Block) -> Fields:
         signal = Smoother(self, block).signal()
         return band(signal.mean, signal.se, self.z)
 
@@ -149,8 +191,8 @@ class Innovations(_AlongTime):
 
     fields = ("resid",)
 
-    def compute(self, block: Block) -> Fields:
-        return {"resid": Smoother(self, block).signal().resid}
+    def predict(self, block: Block) -> Fields:
+        return {"resid": Smoother(self, block).residuals()}
 
 
 class Level(_AlongTime):
@@ -158,9 +200,30 @@ class Level(_AlongTime):
 
     fields = (*BAND, "probability")
 
-    def compute(self, block: Block) -> Fields:
+    def predict(self, block: Block) -> Fields:
         level = Smoother(self, block).level()
         return band(level.mean, level.se, self.z) | {"probability": level.probability}
+
+
+class Components(_AlongTime):
+    """The level with its trend and shifts, and what the other regression terms add to it."""
+
+    fields = ("level", "season", "exog", "shifts", "outliers")
+
+    def predict(self, block: Block) -> Fields:
+        prepared = Smoother(self, block)
+        design = prepared.series.design
+        terms = prepared.coefficients()[0][..., None] * prepared.series.x
+        terms[~prepared.predictable] = np.nan
+        places = {
+            "season": [place for wave in design.waves for place in range(wave.start, wave.stop)],
+            "exog": design.exog_places,
+            "shifts": design.event_places[design.events.is_shift],
+            "outliers": design.event_places[~design.events.is_shift],
+        }
+        parts = {name: terms[:, own].sum(axis=1) for name, own in places.items()}
+        beside_level = parts["season"] + parts["exog"] + parts["outliers"]
+        return parts | {"level": prepared.level().mean - beside_level}
 
 
 class Forecast(OnModel):
@@ -180,7 +243,7 @@ class Forecast(OnModel):
     def seconds(self, n: int) -> float:
         return super().seconds(n + self.future.shape[2])
 
-    def compute(self, block: Block) -> Fields:
+    def predict(self, block: Block) -> Fields:
         n = block.y.shape[1]
         future = self.future[block.segment] if len(self.future) > 1 else self.future
         prepared = Smoother(self, block, future)
