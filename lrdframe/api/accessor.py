@@ -98,7 +98,8 @@ class Accessor(Generic[Data, Table, Curves, Curve]):
         ----------
         method : str, default 'auto'
             A method marked ``fit`` in ``lrdframe.methods()``. 'auto' is the model that leads the
-            average of ``estimate()``, fitted by its exact likelihood.
+            average of ``estimate()``, fitted by its exact likelihood, with the trend, season, level
+            shifts, outliers and changing variance that are more likely than not.
 
         Returns
         -------

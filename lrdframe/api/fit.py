@@ -101,7 +101,7 @@ class Fit(Generic[Data, Table, Curves]):
         Returns
         -------
         Series, DataFrame or Dataset
-            Like ``params``. A parameter that is fixed, or not in the chosen order, has NaN.
+            Like ``params``. A parameter that is fixed, or not in the chosen model, has NaN.
 
         Examples
         --------
@@ -172,7 +172,8 @@ class Fit(Generic[Data, Table, Curves]):
         Returns
         -------
         like the data
-            The first value only sets the level, and has NaN.
+            The first value only sets the level, and has NaN. Where ``auto`` finds that the variance
+            changes, the standard deviation is the local one.
 
         References
         ----------
@@ -255,6 +256,9 @@ class Fit(Generic[Data, Table, Curves]):
         the first time stamp of the data, or with ``by`` of the group, even if its value is missing.
         So a harmonic peaks ``phase`` steps after that stamp: for months from January, 6 is July.
 
+        ``auto`` gives the cycles that it found, the main one first, up to 36 harmonics. A series
+        without any has no rows, or on xarray NaN.
+
         Returns
         -------
         DataFrame or Dataset
@@ -289,15 +293,50 @@ class Fit(Generic[Data, Table, Curves]):
         result = self._tidy(fields, pd.RangeIndex(1, count + 1, name="harmonic"))
         if not isinstance(result, pd.DataFrame):
             return result
+        if self._model.finds_season:
+            return result.dropna(subset="period")
         # A group may have fewer harmonics than another. One that failed keeps its rows of NaN.
         absent = result["period"].isna().to_numpy().reshape(-1, count)
         return result[np.ravel(~absent | absent[:, :1])]
+
+    def events(self) -> pd.DataFrame:
+        """For ``auto``: the level shifts and outliers that are more likely than not.
+
+        Each is a regressor of the model. A lazy xarray fit is computed for this.
+
+        Returns
+        -------
+        DataFrame
+            On every container, a row an event, by series and in the order of time:
+
+            - ``kind``: "shift" or "outlier".
+            - ``when``: the data's time stamp. A shift's new level starts there.
+            - ``size``: in the data's units; a fall is negative.
+            - ``se``: the size's standard error, given the model and the dates.
+            - ``probability``: that there is such an event; for a shift, at or near that date.
+
+        References
+        ----------
+        Tsay (1988) for outliers and level shifts as regressors of an ARMA model.
+
+        Examples
+        --------
+        >>> import lrdframe
+        >>> events = lrdframe.datasets.load("nile_flow").lrd.fit().events()
+        >>> events[["kind", "when"]].to_numpy().tolist()
+        [['shift', 1899]]
+        """
+        return self._fitted.events()
 
     def forecast(self, h: int, *, level: float | None = None, exog: Any = None) -> Curves:
         """Predict the grid steps after the data's last row.
 
         The prediction is exact for the fitted parameters. Its standard error includes measurement
         noise and the uncertainty of the regression terms, but not that of the other parameters.
+
+        With ``auto`` the trend and cycles go on, the last level stays, and outliers have no effect.
+        Where the variance changes, the prediction takes its mean at every step, and estimates the
+        regression so too. Its slopes then differ a little from the weighted ones of ``params``.
 
         Parameters
         ----------
@@ -331,6 +370,8 @@ class Fit(Generic[Data, Table, Curves]):
 
     def smooth(self, *, level: float | None = None) -> Curves:
         """The signal given all the data, which fills gaps and strips measurement noise.
+
+        With ``auto`` it keeps the level shifts, and treats each outlier as a gap.
 
         Parameters
         ----------
@@ -386,6 +427,9 @@ class Fit(Generic[Data, Table, Curves]):
 
     def irf(self, h: int, *, cumulative: bool = False, level: float | None = None) -> Curves:
         """The model's responses to a unit innovation, with delta-method intervals.
+
+        Where ``auto`` chooses fractional Gaussian noise, an innovation is the error of a one-step
+        prediction from the infinite past, as it is in ARFIMA.
 
         Parameters
         ----------
@@ -445,7 +489,8 @@ class Fit(Generic[Data, Table, Curves]):
         ``z`` and ``pvalue`` test whether a parameter is zero, on both sides. Variances and
         probabilities have none, since zero is the edge of their range. A harmonic's ``pvalue`` is
         that of Wald's test that it is absent, and ``peak`` is the stamp nearest to its first peak.
-        A panel has a row a series, with the test of d and the first harmonic.
+        A panel has a row a series, with the test of d and the first harmonic. For ``auto`` a
+        sentence says what was found beside the memory.
 
         Returns
         -------
@@ -467,7 +512,8 @@ class Fit(Generic[Data, Table, Curves]):
         Returns
         -------
         FitPlots
-            With the methods ``forecast``, ``smooth``, ``irf``, ``shifts`` and ``diagnostics``.
+            With the methods ``forecast``, ``smooth``, ``irf``, ``shifts``, ``components`` and
+            ``diagnostics``.
 
         Examples
         --------

@@ -14,9 +14,11 @@ from lrdframe.containers.base import Container
 from lrdframe.containers.glossary import StandardErrors
 from lrdframe.engine.schema import FIRST_FAILURE, Fields, Job
 from lrdframe.errors import DataError, RangeWarning, warn
+from lrdframe.estimators.default.choice import EVENT_COLUMNS
 from lrdframe.estimators.parametric.base import Parametric
 
 _PROBABILITIES = ("shift_prob",)
+_EVENT_KINDS = ("shift", "outlier")
 
 _NO_FUTURE = "The future exog is missing or infinite at some steps"
 
@@ -76,6 +78,7 @@ class Fitted:
 
     @property
     def has_season(self) -> bool:
+        """Whether harmonics were asked for, or left to the method."""
         return self.model.options["season"] is not None
 
     def seasonal(self, quiet: bool = False) -> Fields:
@@ -96,10 +99,51 @@ class Fitted:
         return self._predict(predictions.Innovations(self.model, self.container.longest))
 
     def shifts(self, level: float | None) -> Fields:
+        if self.model.by_series:
+            raise ValueError(
+                f"{self.model.name} gives its level shifts by date, in events(). "
+                "For a level that may shift at every step, fit 'mss-ar'."
+            )
         if not self.model.shifts:
             raise ValueError(f"{self.model.name} has no level shifts. Fit 'mss-ar'.")
         z = self.critical_value(level)
         return self._predict(predictions.Level(self.model, self.container.longest, z))
+
+    def components(self) -> Fields:
+        return self._predict(predictions.Components(self.model, self.container.longest))
+
+    def events(self) -> pd.DataFrame:
+        """The labelled table, which is the same kind of object on every container."""
+        if self.model.shifts:
+            raise ValueError(
+                f"{self.model.name} gives a probability at every step, in shifts(). "
+                "For a list of dated events, fit 'auto'."
+            )
+        if not self.model.by_series:
+            raise ValueError(f"{self.model.name} looks for no shifts or outliers. Fit 'auto'.")
+        packed, first = self._events_and_starts()
+        series, place = np.nonzero(~np.isnan(packed[..., 0]))
+        found = dict(zip(EVENT_COLUMNS, packed[series, place].T, strict=True))
+
+        grid = self.container.grid
+        steps = (first[series] + found.pop("step")).astype(np.int64)
+        kinds = np.where(found.pop("is_shift"), *_EVENT_KINDS)
+        columns = {
+            "kind": pd.Categorical(kinds, _EVENT_KINDS),
+            "when": grid.stamps(series % max(len(grid.lengths), 1), steps).to_flat_index(),
+        }
+        return self.container.listing(series, columns | found, "event", self.model)
+
+    def _events_and_starts(self) -> tuple[np.ndarray, np.ndarray]:
+        """Series x event x column, and the grid step of each series' first value."""
+        packed = self.read("_events")
+        # The start needs no estimate, so a lazy fit runs only once.
+        job = predictions.Span(self.model, self.container.segments.length)
+        first = np.asarray(job.read(self.container.run(job, quiet=True), "first"))
+        if (distinct := self.container.distinct()) is not None:
+            packed = np.where(distinct[..., None], packed, np.nan)
+        room = packed.shape[-1] // len(EVENT_COLUMNS)
+        return np.asarray(packed).reshape(first.size, room, len(EVENT_COLUMNS)), first.ravel()
 
     def forecast(self, h: int, level: float | None, exog: Any) -> tuple[Fields, pd.Index | None]:
         """The forecasts, and their stamps if ``exog`` gives others than the grid's own."""

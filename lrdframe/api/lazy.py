@@ -31,6 +31,7 @@ _FIT_METHODS = (
     "shifts",
     "diagnostics",
     "seasonal",
+    "events",
 )
 
 

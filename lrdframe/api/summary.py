@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 import scipy.special
 
-from lrdframe.api import summary_sample
+from lrdframe.api import summary_findings, summary_sample
 from lrdframe.api.fitted import Fitted
 from lrdframe.engine.schema import STATUSES, Fields
+from lrdframe.estimators.default.leading import Leading
 from lrdframe.estimators.parametric.base import MODES
 from lrdframe.estimators.parametric.orders import Orders
 
@@ -74,7 +75,7 @@ def full(fitted: Fitted) -> Summary:
     fitted = fitted.computed()
     diagnostics = {name: np.ravel(np.asarray(v)) for name, v in fitted.diagnostics().items()}
     summary = _describe(fitted, diagnostics)
-    summary.notes[:0] = summary_sample.span_notes(fitted)
+    summary.notes[:0] = [*summary_findings.notes(fitted), *summary_sample.span_notes(fitted)]
     return _with_season(summary, fitted) if fitted.has_season else summary
 
 
@@ -82,6 +83,8 @@ def _with_season(summary: Summary, fitted: Fitted) -> Summary:
     """A lone series gets a table of its harmonics, and a panel columns for the first of them."""
     fields = fitted.seasonal(quiet=True)
     harmonics = {name: np.asarray(v).reshape(-1, v.shape[-1]) for name, v in fields.items()}
+    if fitted.model.finds_season and np.isnan(harmonics["period"]).all():
+        return summary
     if (np.isnan(harmonics["amplitude"]) & ~np.isnan(harmonics["period"])).any():
         summary.notes.append(
             "Some harmonics have no estimate. Where the same seasons are always absent, "
@@ -115,6 +118,12 @@ def _family(fitted: Fitted) -> str:
     return "fGn" if fitted.model.is_fgn else "ARFIMA"
 
 
+def _own(fitted: Fitted) -> Fitted:
+    """One series under the model that has its very terms."""
+    model, row = fitted.model.of_series(fitted.rows)
+    return replace(fitted, model=model, rows=row)
+
+
 def _chosen_orders(fitted: Fitted) -> Orders:
     """Of one series. They are zero if it has no fit."""
     widest = fitted.model.orders
@@ -135,7 +144,7 @@ def _of_one(fitted: Fitted, diagnostics: Fields) -> Summary:
     model = fitted.model
     table = _parameter_table(fitted)
 
-    title = _model_name(fitted)
+    title = _model_name(_own(fitted))
     if "noise_var" in table.index:
         title += " + noise"
     if model.shifts:
@@ -155,9 +164,10 @@ def _of_one(fitted: Fitted, diagnostics: Fields) -> Summary:
 def _parameter_table(fitted: Fitted) -> pd.DataFrame:
     """The parameters of the model that was chosen for one series."""
     model = fitted.model
-    absent = set(model.orders.names) - set(_chosen_orders(fitted).names)
-    if "noise" in model.fields and not fitted.read("noise"):
-        absent.add("noise_var")
+    if isinstance(model, Leading):
+        absent = model.absent(fitted.rows)
+    else:
+        absent = set(model.orders.names) - set(_chosen_orders(fitted).names)
 
     columns = {"estimate": fitted.parameters(), "se": fitted.standard_errors()}
     table = pd.DataFrame(columns | fitted.intervals(model.z), list(model.parameters), dtype=float)
@@ -216,6 +226,15 @@ def _rival_notes(fitted: Fitted) -> list[str]:
     ]
 
 
+def _panel_parameters(fitted: Fitted) -> list[str]:
+    """Those beside d that some series in the table has."""
+    model = fitted.model
+    absent: set[str] = set()
+    if isinstance(model, Leading) and len(fitted.rows):
+        absent = set.intersection(*map(model.absent, fitted.rows[:_SERIES_SHOWN]))
+    return [name for name in model.parameters[1:] if name not in absent]
+
+
 def _of_panel(fitted: Fitted, diagnostics: Fields) -> Summary:
     model = fitted.model
     count = len(fitted.rows)
@@ -223,7 +242,7 @@ def _of_panel(fitted: Fitted, diagnostics: Fields) -> Summary:
 
     columns = {name: fitted.read(name) for name in ("d", "se")}
     columns |= {f"d_{name}": v for name, v in _tests(columns["d"], columns["se"]).items()}
-    columns |= {name: fitted.read(name) for name in (*model.parameters[1:], "nobs")}
+    columns |= {name: fitted.read(name) for name in (*_panel_parameters(fitted), "nobs")}
     columns |= {name: v for name, v in diagnostics.items() if name.endswith("_pvalue")}
     columns["status"] = np.array(STATUSES)[codes]
     labels = [fitted.container.label(i) for i in range(min(count, _SERIES_SHOWN))]

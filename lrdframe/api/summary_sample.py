@@ -40,7 +40,8 @@ def seasonal_table(fitted: Fitted, harmonics: Fields) -> pd.DataFrame | None:
     """The harmonics of a lone series, each with the stamp nearest to its first peak."""
     table = pd.DataFrame({name: values[0] for name, values in harmonics.items()})
     table.index = pd.RangeIndex(1, len(table) + 1, name="harmonic")
-    if table["period"].isna().all():
+    table = table.dropna(subset="period")
+    if table.empty:
         return None
     # A peak within half a step of the cycle's end is as near to the first stamp as to any.
     nearest = np.floor((table["phase"].dropna() + 0.5) % table["period"]).dropna()

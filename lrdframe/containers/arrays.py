@@ -14,6 +14,7 @@ from lrdframe.containers import (
     array_exog,
     array_results,
     chunks,
+    frame_results,
     future,
     glossary,
     history,
@@ -163,6 +164,14 @@ class Arrays(Container):
         rows, report = task.run(self.array.values, columns, extra, label)
         report.deliver(errors)
         return rows
+
+    def _levels(self, series: np.ndarray) -> list[pd.Index]:
+        if self.array.ndim == 1:
+            return []
+        places = np.unravel_index(series, self.array.shape[:-1])
+        indexes = map(self.array.get_index, self.array.dims[:-1])
+        labels = [index.take(at) for index, at in zip(indexes, places, strict=True)]
+        return [level for index in labels for level in frame_results.levels_of(index)]
 
     def label(self, series: int) -> str:
         cell, window = divmod(series, len(self.segments.start))

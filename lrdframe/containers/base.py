@@ -8,7 +8,7 @@ import pandas as pd
 
 from lrdframe import limits
 from lrdframe.containers import exog as regressors
-from lrdframe.containers import future
+from lrdframe.containers import frame_results, future
 from lrdframe.containers.request import Request
 from lrdframe.containers.rows import Rows
 from lrdframe.engine.schema import Fields, Job
@@ -130,6 +130,25 @@ class Container(ABC):
     def distinct(self) -> np.ndarray | None:
         """Which series are not mere copies of others, in the shape of a field; None for all."""
         return None
+
+    def listing(self, series: np.ndarray, columns: Fields, name: str, job: Job) -> pd.DataFrame:
+        """A pandas table with any number of rows a series, numbered in an index level ``name``.
+
+        ``series`` has the number of each row's series, and does not fall. The rows come out by
+        group, as in the other tables.
+        """
+        numbers = pd.Index(np.arange(len(series)) - np.searchsorted(series, series), name=name)
+        levels = self._levels(series)
+        if len(levels) == 1:
+            levels = [levels[0].rename(levels[0].name or "variable")]
+        table = pd.DataFrame(columns).set_axis(frame_results.index_of([*levels, numbers]))
+        table = table.take(np.argsort(series % max(len(self.grid.lengths), 1), kind="stable"))
+        table.attrs = job.attrs()
+        return table
+
+    @abstractmethod
+    def _levels(self, series: np.ndarray) -> list[pd.Index]:
+        """The labels of the given series, as levels of an index."""
 
     @abstractmethod
     def _variables_at_once(self) -> int:

@@ -39,6 +39,7 @@ def arrays(array: xr.DataArray, dataset: xr.Dataset) -> None:
     assert_type(lrdframe.estimate(array), xr.Dataset)
     assert_type(lrd(array).acf(), xr.DataArray)
     assert_type(lrd(array).fit().resid, xr.DataArray)
+    assert_type(lrd(array).fit().events(), pd.DataFrame)
     assert_type(lrd(dataset).fit().forecast(3), xr.Dataset)
     assert_type(lrd(dataset).log_squared(), xr.Dataset)
 

@@ -70,6 +70,7 @@ def variants(call, name):
 
 
 def fits():
+    yield LAZY.lrd.fit()
     for name in METHODS.index[METHODS["fit"]]:
         yield from variants(LAZY.lrd.fit, name)
 
@@ -112,7 +113,7 @@ def test_every_field_of_every_verb_has_a_long_name(verb):
         assert_described(result)
 
 
-@pytest.mark.parametrize("name", public(lrdframe.Fit, but=["plot", "summary"]))
+@pytest.mark.parametrize("name", public(lrdframe.Fit, but=["plot", "summary", "events"]))
 def test_every_field_of_a_fit_has_a_long_name(name):
     options = {"order": (1, 1), "noise": True, **TERMS}
     fit = LAZY.lrd.fit("mss-ar" if name == "shifts" else "kalman", **options)

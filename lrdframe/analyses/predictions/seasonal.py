@@ -36,8 +36,7 @@ class Seasonal(OnModel):
         self.lengths = lengths
         _, examples = np.unique(np.nan_to_num(calendars), axis=0, return_index=True)
         counts = [len(model.design.on(calendars[group]).cycles) for group in examples]
-        is_left_open = model.by_series and model.given_terms()["season"] is None
-        self.size = _MOST_FOUND if is_left_open else max([1, *counts])
+        self.size = _MOST_FOUND if model.finds_season else max([1, *counts])
         self.axis: pd.Index = pd.RangeIndex(1, self.size + 1, name="harmonic")
 
     def predict(self, block: Block) -> Fields:

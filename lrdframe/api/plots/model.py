@@ -38,6 +38,33 @@ def _probability_ticks(ax: Any, when: Any, trace: Trace) -> None:
     ax.margins(y=0.3)
 
 
+def _components(ax: Any, when: Any, trace: Trace) -> None:
+    """One series' data and fitted terms. In a panel the legend names only the series."""
+    curves = {name: values[: len(when)] for name, values in trace.curves.items()}
+
+    def style(label: str, colour: str) -> dict[str, Any]:
+        return {"color": trace.colour} if trace.label else {"color": colour, "label": label}
+
+    ax.plot(when, curves["observed"], linewidth=0.8, alpha=0.6, **style("observed", "0.3"))
+    if added := " and ".join(name for name in ("season", "exog") if _present(curves[name]).any()):
+        whole = curves["level"] + curves["season"] + curves["exog"]
+        ax.plot(when, whole, linewidth=0.8, **style(f"with {added}", "C2"))
+    ax.plot(when, curves["level"], linewidth=2, color=trace.colour, label=trace.label or "level")
+
+    shifts = np.flatnonzero(_present(np.diff(curves["shifts"]))) + 1
+    if len(shifts):
+        full_height = {"ymin": 0, "ymax": 1, "transform": ax.get_xaxis_transform()}
+        ax.vlines(when[shifts], linestyles=":", **full_height, **style("level shift", "C1"))
+    outliers = np.flatnonzero(_present(curves["outliers"]))
+    if len(outliers):
+        values = curves["observed"][outliers]
+        ax.plot(when[outliers], values, "o", fillstyle="none", **style("outlier", "C3"))
+
+
+def _present(term: np.ndarray) -> np.ndarray:
+    return np.asarray(abs(term) > 0)
+
+
 def _three_panels(ax: Any) -> Any:
     """Three axes as they are, or one divided in three from top to bottom."""
     if np.size(ax) > 1:
@@ -127,6 +154,38 @@ class FitPlots:
         >>> ax = lrdframe.datasets.load("nile_flow").lrd.fit("mss-ar", lags=5).plot.shifts()
         """
         return self._over_data(self._fitted.shifts(level), "level", ax)
+
+    def components(self, *, ax: Any = None) -> Any:
+        """Plot the data with their trend, season, level shifts and outliers.
+
+        The level is the constant, the trend and the shifts together. For d >= 0.5 only its changes
+        have a meaning, and it is put through the middle of the data.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes
+            Where to draw, by default a new figure.
+
+        Returns
+        -------
+        matplotlib Axes
+
+        See Also
+        --------
+        lrdframe.Fit.events : The shifts and outliers, and their source.
+        lrdframe.Fit.seasonal : The harmonics.
+
+        Examples
+        --------
+        >>> import lrdframe
+        >>> ax = lrdframe.datasets.load("nile_flow").lrd.fit().plot.components()
+        """
+        fields = self._fitted.components() | self._fitted.observed()
+        traces = common.traces(self._container, fields)
+        ax = common.axes(ax)
+        for trace in traces:
+            _components(ax, self._times(trace, self._steps(trace)), trace)
+        return self._finish(ax)
 
     def forecast(
         self,

@@ -16,6 +16,7 @@ from lrdframe.estimators.default.choice import HIDDEN, Choice
 from lrdframe.estimators.default.chosen import Chosen, OnPeak
 from lrdframe.estimators.default.mixture import Mixture
 from lrdframe.estimators.design import Residuals
+from lrdframe.estimators.edges import Edge
 from lrdframe.estimators.parametric.base import MODES
 from lrdframe.estimators.parametric.exact import Exact
 from lrdframe.estimators.parametric.orders import Orders
@@ -46,6 +47,7 @@ class Leading(Automatic, Exact):
 
     def configure(self) -> None:
         self.average = Average(self.method, self.options, self.design.exog)
+        self.finds_season = self.average.freedom.season
         self.use_likelihood("restricted")
         self.specify(order=_FIRST_ORDER, max_order=None, noise=True, fixed=None)
         self.minimum = self.average.minimum
@@ -78,6 +80,12 @@ class Leading(Automatic, Exact):
     def kind(self, name: str) -> Kind:
         is_setting = name in _FORM_FIELDS and name in self._described
         return Kind.SETTING if is_setting else super().kind(name)
+
+    def edge_advice(self, edge: float) -> str:
+        if edge not in (Edge.sar, Edge.sma, Edge.between_kinds):
+            return super().edge_advice(edge)
+        # The remedies for these are options of 'kalman'.
+        return f"{super().edge_advice(edge)}, with the method 'kalman'"
 
     def seconds(self, n: int) -> float:
         return self.average.seconds(n) + _EVALUATIONS * self.evaluation_seconds(n)
@@ -143,6 +151,11 @@ class Leading(Automatic, Exact):
     def choice(self, row: np.ndarray) -> Choice:
         """What was chosen for the series of a packed row."""
         return Choice.unpack(*(self.read(row, name) for name, _ in HIDDEN))
+
+    def absent(self, row: np.ndarray) -> set[str]:
+        """The parameters that the series of a packed row does not have."""
+        own = self.of_series(row)[0].parameters
+        return set(self.parameters) - {self.labels.get(name) for name in own}
 
     def of_series(self, row: np.ndarray) -> tuple[Chosen, np.ndarray]:
         model = Chosen(self.method, self._given(), self._numbered, self.choice(row))

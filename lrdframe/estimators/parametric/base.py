@@ -51,6 +51,7 @@ class Parametric(Estimator):
     is_fgn = False  # fractional Gaussian noise takes the place of ARFIMA's fractional noise
     barrier = False  # the likelihood falls away before the upper limit of d, and never reaches it
     by_series = False  # each series has terms of its own, and ``of_series`` gives its model
+    finds_season = False  # so the options do not say how many harmonics a series has
     changing_variance = False  # the fit weighted each step by its local variance
 
     def configure(self) -> None:
