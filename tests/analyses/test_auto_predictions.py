@@ -6,6 +6,7 @@ import scipy.linalg
 
 import lrdframe
 from lrdframe.analyses.predictions import wold
+from lrdframe.estimators.default import seasons
 from lrdframe.estimators.default.average import Average
 from lrdframe.estimators.default.pilot import Spectrum
 from lrdframe.kernels.sampling.candidates import ARFIMA, GAUSSIAN_NOISE
@@ -44,8 +45,11 @@ def conditioned(y, fit):
 def test_smoothing_and_forecasts(y, model, monkeypatch):
     monkeypatch.setattr(Average, "models", np.array([model]))
     monkeypatch.setattr(Spectrum, "longer_models", lambda self: [])
+    if model[2]:  # A seasonal factor would rule the noise out, and leave no model.
+        monkeypatch.setattr(seasons, "_periods_to_try", lambda *_: {})
     fit = y.lrd.fit()
-    assert fit.estimates[["n_shifts", "n_outliers", "noise"]].tolist() == [1, 2, model[2]]
+    assert set(fit.events()["kind"]) == {"shift", "outlier"}
+    assert fit.estimates[["p", "q", "noise", "fgn"]].tolist() == model
     mean, variance = conditioned(y, fit)
     smooth, forecast = fit.smooth(), fit.forecast(H)
     np.testing.assert_allclose(smooth["mean"], mean[:N], atol=1e-3)
