@@ -185,6 +185,8 @@ class Glossary:
         if name.startswith("se_"):
             estimate = self._own(name.removeprefix("se_"), job, regressors)
             return estimate.within(_OF_SUBJECT["se"]) if estimate else None
+        if name.endswith("_"):  # a parameter whose name a regressor has
+            return self._own(name.rstrip("_"), job, ())
         if (numbered := re.fullmatch(r"([a-z]+)(\d+)", name)) and numbered[1] in _NUMBERED:
             return self.meaning(Entry(f"{_NUMBERED[numbered[1]]} {numbered[2]}"))
         return None

@@ -315,3 +315,10 @@ def test_results_round_trip(decode_coords, suffix, tmp_path):
     assert data["y"].encoding.get("bounds") == before["y"].encoding.get("bounds")
     assert "y_bnds" in fit.resid.variables
     assert "bounds" in fit.resid["y"].attrs | fit.resid["y"].encoding
+
+
+def test_a_parameter_whose_name_a_regressor_has_is_described_too():
+    estimates = LAZY.lrd.fit(exog=FORCING.rename("trend")).estimates
+    assert_described(estimates)
+    assert estimates["trend"].attrs["long_name"] == "coefficient of trend"
+    assert estimates["trend_"].attrs["long_name"] == "linear trend per step"
