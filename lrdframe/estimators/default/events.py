@@ -33,8 +33,8 @@ _LATER_OFFSETS = np.array([-0.55, -0.3, -0.15, -0.07, 0.07, 0.17, 0.4])
 _OFFSETS_LENGTH = 1000
 _OFFSETS_EXPONENT = -0.3
 
-# A set with shifts is sampled if its rough odds are above these, and the set without them unless it is
-# this far behind in log probability. The pilot models flatter the shifts, hence the wide margin.
+# A set with shifts is sampled if its rough odds are above these, and the set without them unless
+# it is this far behind in log probability. The pilot models flatter shifts, so the margin is wide.
 _LEAST_ODDS = 0.05
 _HOPELESS_WITHOUT_SHIFTS = 20.0
 # The sets that are sampled lie at these quantiles of the number of shifts.

@@ -2,8 +2,8 @@
 
 A candidate is an ARFIMA(p, d, q), with or without added noise, or else fractional Gaussian noise or
 Brownian motion. The priors are uniform for d and for the noise's share of the variance. A partial
-autocorrelation r has the density 3/4 (1 - r^2), because a unit root belongs to d. Each parameter
-beside d halves a model's probability, and so does a family other than ARFIMA.
+autocorrelation r has the density 3/4 (1 - r^2), because a unit root belongs to d. Each AR or MA
+term halves a model's probability, and so does a family other than ARFIMA. Noise quarters it.
 
 The sampler's coordinates are d, then atanh(r) for the p AR and the q MA partial autocorrelations,
 then the log of the noise variance over sigma2. All but d range over the whole line.
@@ -42,8 +42,10 @@ _FULL_D_WITH_NOISE = 0.2
 # A long MA polynomial with roots on the unit circle can have one at 1 at no further cost, and then
 # imitates d - 1. So its prior is halved where theta(1) is this small, and falls as the square.
 _SMALL_MA_AT_ONE = 0.15
-# The factor on a model's prior probability for each parameter beside d.
+# The factor on a model's prior probability for each AR or MA term, and for noise. Noise hides a
+# signal of any d, so with the same factor it would leave the interval of white noise wide.
 _PARSIMONY = 0.5
+_NOISE_ODDS = 0.25
 # The log prior of a d out of bounds. It is finite, so that a round in which every draw is out of
 # bounds still has weights.
 _OUT_OF_BOUNDS = -1e6
@@ -62,6 +64,7 @@ class Candidates(NamedTuple):
 
     models: Ints  # model x (p, q, noise, family)
     ranges: Floats  # model x (low, high): where its d lies, within the bounds
+    log_prior: Floats  # by model: the factor on its prior density
     max_p: int
     max_q: int
     low: float  # the bounds of d
@@ -77,7 +80,9 @@ def from_table(models: np.ndarray, low: float, high: float) -> Candidates:
     models = models[allowed]
     max_p = int(models[:, AR_ORDER].max())
     max_q = int(models[:, MA_ORDER].max())
-    return Candidates(models, ranges[allowed], max_p, max_q, low, high)
+    p, q, has_noise, family = models.T
+    log_prior = (p + q + (family != ARFIMA)) * np.log(_PARSIMONY) + has_noise * np.log(_NOISE_ODDS)
+    return Candidates(models, ranges[allowed], log_prior, max_p, max_q, low, high)
 
 
 def most_parameters(models: np.ndarray) -> int:
@@ -112,17 +117,16 @@ def to_parameters(
 
     d = lanes.load(points[0], at)
     theta[MEMORY] = lanes.if_less(d, low, low, lanes.if_less(d, high, d, high))
-    log_prior = lanes.if_less(d, high, 0.0, _OUT_OF_BOUNDS)
+    log_prior = lanes.if_less(d, high, candidates.log_prior[model], _OUT_OF_BOUNDS)
     log_prior = lanes.if_less(low, d, log_prior, _OUT_OF_BOUNDS)
     if candidates.models[model, FAMILY] != ARFIMA:
         theta[FGN] = lanes.splat(1.0)
-        log_prior += math.log(_PARSIMONY)
 
     # With u = atanh(r), the log odds of (1 + r) / 2 are 2u, and the density 3/4 (1 - r^2) becomes
     # 12 times the square of the logistic density at 2u.
     for a in range(p + q):
         log_density, log_odds = _logistic(2.0 * lanes.load(points[1 + a], at))
-        log_prior += math.log(12.0) + 2.0 * log_density + math.log(_PARSIMONY)
+        log_prior += math.log(12.0) + 2.0 * log_density
         place = ARMA + a if a < p else ma_start + a - p
         theta[place] = 0.5 * log_odds
     from_partials(theta, ARMA, p, 1.0)
@@ -136,7 +140,7 @@ def to_parameters(
     # The log odds of a uniform share are logistic.
     if candidates.models[model, HAS_NOISE]:
         log_density, log_odds = _logistic(lanes.load(points[1 + p + q], at))
-        log_prior += log_density + math.log(_PARSIMONY)
+        log_prior += log_density
         theta[NOISE] = lanes.log(1.0 + lanes.exp(log_odds))
         height = theta[MEMORY] / _FULL_D_WITH_NOISE + _TINY
         log_prior += lanes.log(lanes.if_less(height, 1.0, height, 1.0))
