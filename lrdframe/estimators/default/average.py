@@ -11,7 +11,7 @@ from lrdframe.estimators import pilot_spectrum
 from lrdframe.estimators.base import Estimator
 from lrdframe.estimators.cautions import drift, seasonal
 from lrdframe.estimators.default import draws, slopes
-from lrdframe.estimators.default.discovery import discover
+from lrdframe.estimators.default.discovery import LEAST_LEFT, allowing_for_ties, discover
 from lrdframe.estimators.default.mixture import DRAWS, Mixture
 from lrdframe.estimators.default.structure import Freedom, Series
 from lrdframe.estimators.design import Residuals
@@ -44,7 +44,7 @@ def _is_auto(value: Any) -> bool:
 
 
 def _searched(name: str, value: Any) -> bool:
-    if not (_is_auto(value) or value is False):
+    if not (_is_auto(value) or value is False or value is np.False_):
         raise ValueError(f"{name} must be 'auto' or False, not {value!r}.")
     return _is_auto(value)
 
@@ -102,7 +102,8 @@ class Average(Automatic):
 
     def mixtures(self, series: Residuals) -> Iterator[tuple[Residuals, Mixture]]:
         """Each series of a block on its own, and its posterior."""
-        bounds = (self.low, min(self.high, self.limits[1] - _LIMIT_MARGIN))
+        high = min(self.high, self.limits[1] - _LIMIT_MARGIN)
+        bounds = (min(self.low, high - _LIMIT_MARGIN), high)
         freedom = self.freedom._replace(periods=series.design.periods)
         for i in range(len(series)):
             one = series.take(np.array([i]))
@@ -112,7 +113,8 @@ class Average(Automatic):
                 one.y[0], one.slopes_basis[0], self.design.constant, time + 1.0, calendar
             )
             ordinates = pilot_spectrum.ordinates(one, (one.n - 1) // 2)[0]
-            yield one, Mixture(discover(alone, ordinates, freedom), self.models, bounds)
+            own = allowing_for_ties(one.y[0] + one.loadings[0] @ one.basis[0], freedom)
+            yield one, Mixture(discover(alone, ordinates, own), self.models, bounds)
 
     def estimate(self, series: Residuals) -> Fields:
         rows = [self.describe(one, mixture) for one, mixture in self.mixtures(series)]
@@ -123,6 +125,9 @@ class Average(Automatic):
         model, weight = mixture.leading_model()
         fields = dict(zip(("p", "q", "noise"), model.tolist(), strict=False)) | {"weight": weight}
         fields |= self._memory(mixture, series.n) | self._found(series, mixture)
+        white = mixture.leading_run.white
+        if white.sigma < LEAST_LEFT and not white.structure.events:
+            fields["status"] = Status.constant
         if self.terms:  # A regressor keeps its name, should a later field have it too.
             for name, mean, se in zip(self.terms, *slopes.posterior(mixture, series), strict=True):
                 fields |= {name: mean, f"se_{name}": se}

@@ -15,9 +15,16 @@ from lrdframe.estimators.default.whitening import Whitened
 from lrdframe.kernels.statespace.events import OUTLIER
 
 _MOST_ROUNDS = 3
-# Events that leave less than this share of the innovations' size are the whole series,
-# as with a rate that is set by decree, and are no departure from it.
-_LEAST_LEFT = 1e-7
+
+_ROUNDING = 1e-13  # of the largest value; the regression has been taken out and put back
+_MOST_REPEATS = 0.5  # as a share of the steps
+_LONGEST_SHARE = 0.1  # of the series, in one constant stretch
+_LONGEST_CONSTANT = 30  # steps; the local variance has then fallen near its floor
+
+# A line and cycles that leave innovations below this share of the series' size leave only rounding.
+# Events may leave less, since one fill value can dwarf all the rest.
+LEAST_LEFT = 1e-9
+_LEAST_LEFT_BY_EVENTS = 1e-12
 
 
 class Rival(NamedTuple):
@@ -55,26 +62,43 @@ def _steady(white: Whitened, freedom: Freedom, is_first: bool) -> Whitened:
     return seasons.choose(white, freedom)
 
 
+def allowing_for_ties(values: np.ndarray, freedom: Freedom) -> Freedom:
+    """What can be searched for in a series that repeats its values.
+
+    Where most steps repeat the last, as in rare counts or a rate set by decree, the few changes are
+    the series and no departure from it. A constant stretch would get nearly all the weight.
+    """
+    values = values[~np.isnan(values)]
+    repeats = abs(np.diff(values)) <= _ROUNDING * abs(values).max()
+    longest = np.diff(np.flatnonzero(np.r_[True, ~repeats, True])).max()
+    if longest > _LONGEST_CONSTANT:
+        freedom = freedom._replace(variance=False)
+    is_stuck = longest > max(_LONGEST_CONSTANT, _LONGEST_SHARE * len(values))
+    if is_stuck or repeats.mean() > _MOST_REPEATS:
+        return freedom._replace(shifts=False, outliers=False, variance=False)
+    return freedom
+
+
 def discover(series: Series, ordinates: np.ndarray, freedom: Freedom) -> Discovery:
     """The rival structures of a series, from a rough periodogram of it."""
     cycles = seasons.calendar_cycles(series) if freedom.season else ()
     start = Structure(variance.CONSTANT, freedom.trend, cycles)
     model = pilot.Spectrum(ordinates, series.n, SeasonalFactor()).best()[0]
     white = Whitened(series, start, model)
-    if white.sigma < _LEAST_LEFT:
+    if white.sigma < LEAST_LEFT:
         return Discovery([Rival(white)], 0.0)
 
     for round_number in range(_MOST_ROUNDS):
         white = _steady(white, freedom, round_number == 0)
         if round_number == 0:
             without_events = white
-        if not (freedom.shifts or freedom.outliers) or white.sigma < _LEAST_LEFT:
+        if not (freedom.shifts or freedom.outliers) or without_events.sigma < LEAST_LEFT:
             return Discovery([Rival(white)], 0.0)
         search = events.search(white, freedom, round_number == 0)
         if len(search.best.events) == len(white.structure.events):
             break
         white = _with_events(white, search.best)
-        if white.sigma < _LEAST_LEFT * without_events.sigma:
+        if white.sigma < _LEAST_LEFT_BY_EVENTS * without_events.sigma:
             return Discovery([Rival(without_events)], 0.0)
 
     outliers = tuple(event for event in search.best.events if event.kind == OUTLIER)

@@ -20,7 +20,7 @@ _VALUES_AN_EVENT = 8  # observations, at the least
 
 # By kind: the prior odds that a series has a first such event, and the scale of its size.
 _FIRST_ODDS = np.empty(2)
-_FIRST_ODDS[[OUTLIER, SHIFT]] = 0.3, 0.3
+_FIRST_ODDS[[OUTLIER, SHIFT]] = 0.3, 1.0
 _SIZES = np.empty(2)
 _SIZES[[OUTLIER, SHIFT]] = 5.0, 2.0
 # A shift's date is in doubt over this share of the series to either side, or so many steps.

@@ -25,6 +25,7 @@ _FEWEST_DRAWS = 96  # in one run
 _VALUES_TO_HOLD = 25
 _FAST_CYCLE = 30  # steps
 _TREND_ODDS = 0.3 / 0.7
+_CERTAIN_TREND = 30.0  # standard errors; the line is then a regressor like any other
 # Longer polynomials have sharper peaks, so they get the bands of this seasonal period.
 _FINER_BANDS = 8
 
@@ -76,10 +77,17 @@ def _held(white: Whitened) -> np.ndarray:
     return np.array(is_minor, bool) & (can_hold and series.constant)
 
 
-def _run(white: Whitened, table: Candidates, share: float) -> Run:
+def _has_certain_trend(white: Whitened) -> bool:
+    if not white.structure.trend:
+        return False
+    slope, se = (values[len(white.series.known)] for values in white.coefficients())
+    return bool(abs(slope) > _CERTAIN_TREND * se)
+
+
+def _run(white: Whitened, table: Candidates, share: float, certain_trend: bool) -> Run:
     series, structure = white.series, white.structure
     line = len(series.known)
-    doubts_trend = bool(structure.trend and white.used[line])
+    doubts_trend = bool(structure.trend and white.used[line]) and not certain_trend
     regressors = np.flatnonzero(white.used & ~_held(white))
     # The filter's sums lose digits to a large term, so all but the line are taken out first.
     removed = white.coefficients()[0]
@@ -115,6 +123,8 @@ def _run(white: Whitened, table: Candidates, share: float) -> Run:
         draws,
         sums,
     )
+    if certain_trend:
+        draws[:, TREND] = 1.0
     weighed = events.weigh(white)
     log_evidence += weighed.log_prior
     return Run(
@@ -128,7 +138,8 @@ class Mixture:
     def __init__(self, found: Discovery, models: np.ndarray, bounds: tuple[float, float]) -> None:
         table = _table(found.rivals[0].white, models, bounds)
         self.models = table.models
-        self.runs = [_run(rival.white, table, rival.share) for rival in found.rivals]
+        certain_trend = _has_certain_trend(found.rivals[0].white)
+        self.runs = [_run(rival.white, table, rival.share, certain_trend) for rival in found.rivals]
         self._scattered_odds = found.scattered_odds
 
         pairs = zip(self.runs, found.rivals, strict=True)

@@ -34,6 +34,8 @@ _PADDING = 8  # the transform is this many times finer than the Fourier frequenc
 # A peak may be a harmonic up to this one. Its fundamental must then have this relative power.
 _HIGHEST_HARMONIC = 6
 _LOWER_HARMONIC_POWER = 8.0
+_NEWTON_STEPS = 2
+_NEUTRAL_D = 0.5  # the middle of the range
 _PEAK_ERRORS = 3  # a whole period within so many standard errors of the peak's is taken for it
 
 _SHORTEST_SEASON = 3  # at 2, the ordinary AR terms do the same
@@ -72,17 +74,17 @@ def _supported(white: Whitened) -> tuple[Cycle, ...]:
     """The structure's cycles, each with the harmonics that the data support, or left out."""
     series, structure = white.series, white.structure
     at = len(series.known) + structure.trend
-    # Each wave is judged beside all the other terms, since a shift has power at its frequency too.
-    estimates, errors = white.coefficients()
-    z_squared = (estimates / np.where(white.used, errors, 1.0)) ** 2
     share = _WAVE_VARIANCES / (1 + _WAVE_VARIANCES)
-    by_wave = white.used * (share * z_squared - np.log1p(_WAVE_VARIANCES)) / 2
 
     kept = []
     for cycle in structure.cycles:
+        # Each wave is judged beside the other terms, since a shift has power at its frequency too,
+        # but not beside higher harmonics, which imitate it where some seasons are always absent.
+        z = white.nested_z(at, at + cycle.size)
+        by_wave = white.used[at : at + cycle.size] * (share * z**2 - np.log1p(_WAVE_VARIANCES)) / 2
+        at += cycle.size
         ends = np.minimum(2 * np.arange(1, cycle.harmonics + 1), cycle.size)
-        so_far = np.cumsum(by_wave[:, at : at + ends[-1]], axis=1)[:, ends - 1]
-        at += ends[-1]
+        so_far = np.cumsum(by_wave, axis=1)[:, ends - 1]
         log_factors = np.logaddexp.reduce(so_far, axis=0) - np.log(len(so_far))
         odds = _CALENDAR_ODDS if cycle.period in series.calendar else _FREE_ODDS / series.n
         if np.logaddexp.reduce(log_factors) + np.log(odds / cycle.harmonics) > 0:
@@ -90,8 +92,8 @@ def _supported(white: Whitened) -> tuple[Cycle, ...]:
     return tuple(kept)
 
 
-def _peak(white: Whitened) -> Cycle | None:
-    """The cycle behind the highest peak of the residuals, if that is beyond chance."""
+def _peak(white: Whitened) -> float | None:
+    """The period of the highest peak of the residuals, if that is beyond chance."""
     series = white.series
     steps = int(series.time[-1])
     on_grid = np.zeros(steps)
@@ -111,13 +113,67 @@ def _peak(white: Whitened) -> Cycle | None:
     if slowest < top < len(power) - 1:
         below, middle, above = power[top - 1 : top + 2]
         place += (above - below) / (2 * (2 * middle - below - above))
-    lower = [k for k in range(2, _HIGHEST_HARMONIC + 1) if place / k >= slowest]
-    harmonic = max([1, *(k for k in lower if power[round(place / k)] > _LOWER_HARMONIC_POWER)])
-    period = harmonic * size / place
-    error = size / steps * np.sqrt(1.5 / power[top]) / np.pi  # of the place, by Cramer and Rao
-    if abs(harmonic * size / round(period) - place) < _PEAK_ERRORS * error:
+    return max(size / place, 2.0)
+
+
+def _refined(white: Whitened, period: float) -> tuple[float, float]:
+    """A wave's period and its standard error, by steps of Gauss and Newton in the frequency."""
+    series = white.series
+    time = series.time - series.time.mean()
+    resolution = np.pi / series.time[-1]  # a longer step would leave the peak
+    angle = 2 * np.pi / period
+    for _ in range(_NEWTON_STEPS):
+        waves = np.array([np.cos(angle * time), np.sin(angle * time)])
+        extended = series._replace(known=np.vstack([waves, time * waves, series.known]))
+        estimates, errors = Whitened(extended, white.structure, white.model).coefficients()
+        a, b, slope_a, slope_b = estimates[:4]
+        squares = a * a + b * b
+        if not errors[:4].all():  # at the fastest frequency, or that of a known term
+            return period, 0.0
+        angle += np.clip((b * slope_a - a * slope_b) / squares, -resolution, resolution)
+    period = 2 * np.pi / min(angle, np.pi)
+    return period, period**2 / (2 * np.pi) * errors[2:4].mean() / np.sqrt(squares)
+
+
+def _afresh(white: Whitened, cycles: tuple[Cycle, ...], freedom: Freedom) -> Whitened:
+    """The regression on some cycles, under a model that has not bent towards their peaks.
+
+    The ordinates get back the power of the regressors at the size that the model expects, so a
+    model with such peaks would keep them.
+    """
+    structure = white.structure._replace(cycles=cycles, factor=SeasonalFactor())
+    plain = Whitened(white.series, structure, pilot.Model(_NEUTRAL_D, np.empty(0)))
+    plain = Whitened(white.series, structure, plain.spectrum().best(0)[0])
+    model = _best_model(plain, freedom)
+    return Whitened(white.series, structure._replace(factor=model.factor), model)
+
+
+def _next_cycle(white: Whitened, freedom: Freedom) -> Cycle | None:
+    """The cycle behind the highest peak."""
+    series, structure = white.series, white.structure
+    period = _peak(white)
+    if len(white.model.ar) > 1 or structure.factor.period:
+        # AR roots can stand in for a strong cycle, and leave no peak or a false one.
+        model = pilot.Spectrum(white.ordinates, series.n, SeasonalFactor()).best(0)[0]
+        white = Whitened(series, structure, model)
+        period = _peak(white) or period
+    if period is None:
+        return None
+    period = _refined(white, period)[0]
+    with_wave = _afresh(white, (*structure.cycles, Cycle(period, 1)), freedom)
+    period, error = _refined(Whitened(series, structure, with_wave.model), period)
+
+    def power(period: float) -> float:
+        wave = np.exp(2j * np.pi / period * series.time)
+        return float(abs(with_wave.residuals @ wave) ** 2 / with_wave.freedom)
+
+    slowest = series.time[-1] / _FEWEST_FREE_REPEATS
+    lower = [k for k in range(2, _HIGHEST_HARMONIC + 1) if k * period <= slowest]
+    harmonic = max([1, *(k for k in lower if power(k * period) > _LOWER_HARMONIC_POWER)])
+    period *= harmonic
+    if abs(round(period) - period) <= _PEAK_ERRORS * harmonic * error:
         period = float(round(period))
-    cycle = _widest(max(period, 2.0), series)
+    cycle = _widest(period, series)
     return cycle if cycle.harmonics > 0 else None
 
 
@@ -199,11 +255,12 @@ def choose(white: Whitened, freedom: Freedom) -> Whitened:
 
     white = refit(white.structure.cycles, _best_model(white, freedom))
     for _ in range(_MOST_PEAKS * freedom.season):
-        cycle = _peak(white)
+        cycle = _next_cycle(white, freedom)
         if cycle is None or cycle.period in [known.period for known in white.structure.cycles]:
             break
-        # The model so far has bent towards the peak, so it is fitted again without it.
-        white = refit((*white.structure.cycles, cycle), white.model)
-        white = refit(white.structure.cycles, _best_model(white, freedom))
+        wider = _afresh(white, (*white.structure.cycles, cycle), freedom)
+        if cycle.period not in [kept.period for kept in _supported(wider)]:
+            break
+        white = wider
     supported = _supported(white)
     return white if supported == white.structure.cycles else refit(supported, white.model)

@@ -1,7 +1,8 @@
 """Whether the innovations' variance changes, and the weights that allow for it.
 
 Each step's variance follows from the steps before it alone. The weighted likelihood is then a true
-one, of innovations like a GARCH's, and skewed data do not bias it.
+one, of innovations like a GARCH's, and skewed data do not bias it. Only a sudden rise is foreseen,
+or its first steps would pass for outliers and level shifts.
 """
 
 import numpy as np
@@ -19,6 +20,18 @@ _LARGEST_SQUARE = 50.0
 _CLIPPING_ROUNDS = 3
 # The gain in log-likelihood that changing variance needs. Under 1% of constant series reach it.
 _LEAST_GAIN = 3.0
+_LEAST_OF_LATER = 0.5  # a variance is at least this share of the one that the later steps give
+
+
+def _from_earlier(squares: np.ndarray) -> np.ndarray:
+    """Time x setting: the local variances."""
+    variances = np.empty((len(squares), len(_RATES)))
+    local_variance(squares, _RATES, _SHARES, variances)
+    return variances
+
+
+def _relative(variances: np.ndarray, seen: np.ndarray) -> np.ndarray:
+    return np.asarray(variances / np.exp(np.log(variances[seen]).mean(axis=0)))
 
 
 def weights(innovations: np.ndarray) -> np.ndarray:
@@ -29,12 +42,13 @@ def weights(innovations: np.ndarray) -> np.ndarray:
         squares = np.minimum(squares, _LARGEST_SQUARE * squares[seen].mean())
     squares /= squares[seen].mean()
 
-    variances = np.empty((len(squares), len(_RATES)))
-    local_variance(squares, _RATES, _SHARES, variances)
-    variances /= np.exp(np.log(variances[seen]).mean(axis=0))
-    ratios = squares[seen, None] / variances[seen]
+    variances = _from_earlier(squares)
+    ratios = squares[seen, None] / _relative(variances, seen)[seen]
     best = ratios.mean(axis=0).argmin()
     gain = -seen.sum() / 2 * np.log(ratios[:, best].mean())
     # A normal square has the variance 2. Under heavier tails, chance gains are larger in step.
     tails = max(1.0, np.var(ratios[:, best] / ratios[:, best].mean()) / 2)
-    return 1 / variances[:, best] if gain > _LEAST_GAIN * tails else CONSTANT
+    if not gain > _LEAST_GAIN * tails:
+        return CONSTANT
+    from_later = _from_earlier(squares[::-1].copy())[::-1, best]
+    return 1 / _relative(np.maximum(variances[:, best], _LEAST_OF_LATER * from_later), seen)

@@ -86,6 +86,15 @@ class Whitened:
         inverse = np.linalg.inv(self._triangle + np.diag(~self.used)) * self.used
         return self.sigma * self.loadings @ inverse, self.sigma * np.linalg.norm(inverse, axis=0)
 
+    def nested_z(self, first: int, stop: int) -> np.ndarray:
+        """The z of some regressors, each beside all the others but the later ones among them."""
+        order = np.r_[:first, stop : len(self.used), first:stop]
+        order = order[self.used[order]]
+        rotation = np.linalg.qr(self._triangle[order].T)[0]
+        z = np.zeros(len(self.used))
+        z[order] = self.loadings @ rotation
+        return z[first:stop]
+
     @functools.cached_property
     def ordinates(self) -> np.ndarray:
         """The periodogram that the series would have without gaps, terms or changing variance.

@@ -2,8 +2,8 @@
 
 A candidate is an ARFIMA(p, d, q), with or without added noise, or else fractional Gaussian noise or
 Brownian motion. The priors are uniform for d and for the noise's share of the variance. A partial
-autocorrelation r has the density 3/4 (1 - r^2), because a unit root belongs to d. Each AR or MA
-term halves a model's probability, and so does a family other than ARFIMA. Noise quarters it.
+autocorrelation r has the density 3/4 (1 - r^2), because a unit root belongs to d. Each parameter
+beside d halves a model's probability, and so does a family other than ARFIMA.
 
 The sampler's coordinates are d, then atanh(r) for the p AR and the q MA partial autocorrelations,
 then the log of the noise variance over sigma2. All but d range over the whole line.
@@ -42,10 +42,12 @@ _FULL_D_WITH_NOISE = 0.2
 # A long MA polynomial with roots on the unit circle can have one at 1 at no further cost, and then
 # imitates d - 1. So its prior is halved where theta(1) is this small, and falls as the square.
 _SMALL_MA_AT_ONE = 0.15
-# The factor on a model's prior probability for each AR or MA term, and for noise. Noise hides a
-# signal of any d, so with the same factor it would leave the interval of white noise wide.
+# The factor on a model's prior probability for each parameter beside d.
 _PARSIMONY = 0.5
-_NOISE_ODDS = 0.25
+# AR and MA terms can sink a signal of any d below the noise, which would leave the interval of
+# white noise wide. So noise has a further factor beside them, and MA terms imitate it anyway.
+_NOISE_BESIDE_AR = 0.5
+_NOISE_BESIDE_MA = 0.2
 # The log prior of a d out of bounds. It is finite, so that a round in which every draw is out of
 # bounds still has weights.
 _OUT_OF_BOUNDS = -1e6
@@ -81,7 +83,10 @@ def from_table(models: np.ndarray, low: float, high: float) -> Candidates:
     max_p = int(models[:, AR_ORDER].max())
     max_q = int(models[:, MA_ORDER].max())
     p, q, has_noise, family = models.T
-    log_prior = (p + q + (family != ARFIMA)) * np.log(_PARSIMONY) + has_noise * np.log(_NOISE_ODDS)
+    log_prior = (p + q + has_noise + (family != ARFIMA)) * np.log(_PARSIMONY)
+    log_prior += has_noise * np.log(
+        np.select([q > 0, p > 0], [_NOISE_BESIDE_MA, _NOISE_BESIDE_AR], 1)
+    )
     return Candidates(models, ranges[allowed], log_prior, max_p, max_q, low, high)
 
 
