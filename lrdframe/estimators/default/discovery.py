@@ -83,8 +83,10 @@ def discover(series: Series, ordinates: np.ndarray, freedom: Freedom) -> Discove
     """The rival structures of a series, from a rough periodogram of it."""
     cycles = seasons.calendar_cycles(series) if freedom.season else ()
     start = Structure(variance.CONSTANT, freedom.trend, cycles)
-    model = pilot.Spectrum(ordinates, series.n, SeasonalFactor()).best()[0]
-    white = Whitened(series, start, model)
+    spectrum = pilot.Spectrum(ordinates, series.n, SeasonalFactor())
+    if cycles:  # they are still in the periodogram, and AR terms would bend towards their peaks
+        spectrum = Whitened(series, start, spectrum.best(0)[0]).spectrum()
+    white = Whitened(series, start, spectrum.best()[0])
     if white.sigma < LEAST_LEFT:
         return Discovery([Rival(white)], 0.0)
 
@@ -94,7 +96,7 @@ def discover(series: Series, ordinates: np.ndarray, freedom: Freedom) -> Discove
             without_events = white
         if not (freedom.shifts or freedom.outliers) or without_events.sigma < LEAST_LEFT:
             return Discovery([Rival(white)], 0.0)
-        search = events.search(white, freedom, round_number == 0)
+        search = events.search(white, freedom, without_events.model.d if round_number else None)
         if len(search.best.events) == len(white.structure.events):
             break
         white = _with_events(white, search.best)

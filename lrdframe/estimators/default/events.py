@@ -28,17 +28,19 @@ _REACH_SHARE, _LEAST_REACH = 0.025, 5
 
 # The fitted d has swallowed any shift, so the first search runs at these too. Later ones run around
 # the d that is left, at these offsets for n = 1,000.
-_FIRST_D = np.array([-0.2, 0.0, 0.15, 0.3, 0.5, 0.75, 1.0])
+_FIRST_D = np.array([-0.1, 0.0, 0.15, 0.3, 0.5, 0.75, 1.0])
 _LATER_OFFSETS = np.array([-0.55, -0.3, -0.15, -0.07, 0.07, 0.17, 0.4])
 _OFFSETS_LENGTH = 1000
 _OFFSETS_EXPONENT = -0.3
+# Each false shift lowers d, and a negative d makes more steps look like shifts. So later searches
+# stay above this d, unless the series itself had less than this much more.
+_LEAST_D, _LEAST_FALL = -0.1, 0.2
 
 # A set with shifts is sampled if its rough odds are above these, and the set without them unless
 # it is this far behind in log probability. The pilot models flatter shifts, so the margin is wide.
 _LEAST_ODDS = 0.05
 _HOPELESS_WITHOUT_SHIFTS = 20.0
-# The sets that are sampled lie at these quantiles of the number of shifts.
-_QUANTILES = (1 / 6, 1 / 2, 5 / 6)
+_MOST_RIVALS = 3  # those with shifts lie at even quantiles of the number of shifts
 
 
 class Found(NamedTuple):
@@ -78,14 +80,16 @@ class Search(NamedTuple):
             return [Rival(without, 0.0, 1.0)]
 
         mass = np.exp(heights - total)
-        picks = np.unique(np.searchsorted(np.cumsum(mass), _QUANTILES))
+        keeps_without = log_odds < _HOPELESS_WITHOUT_SHIFTS
+        room = _MOST_RIVALS - keeps_without
+        picks = np.unique(np.searchsorted(np.cumsum(mass), (np.arange(room) + 0.5) / room))
         nearest = abs(np.arange(len(mass))[:, None] - picks).argmin(axis=1)
         share = 1 / (1 + np.exp(-log_odds))
         rivals = [
             Rival(with_shifts[i], np.log(stood_for / mass[i]), share * stood_for)
             for i, stood_for in zip(picks, np.bincount(nearest, mass), strict=True)
         ]
-        if log_odds < _HOPELESS_WITHOUT_SHIFTS:
+        if keeps_without:
             rivals.append(Rival(without, 0.0, 1 - share))
         return sorted(rivals, key=lambda rival: -rival.share)
 
@@ -94,19 +98,27 @@ def reach(n: int) -> int:
     return max(_LEAST_REACH, int(_REACH_SHARE * n))
 
 
-def _lane_models(spectrum: pilot.Spectrum, is_first: bool) -> list[pilot.Model]:
+def _lane_models(spectrum: pilot.Spectrum, first_d: float | None) -> list[pilot.Model]:
     best = spectrum.best()[0]
+    if first_d is None:
+        return [best, *spectrum.beside_shifts(_FIRST_D)]
+    least_d = max(pilot.D_RANGE[0], min(_LEAST_D, first_d - _LEAST_FALL))
+    if best.d < least_d:
+        best = spectrum.beside_shifts(np.array([least_d]))[0]
     narrowing = min(1.0, (spectrum.n / _OFFSETS_LENGTH) ** _OFFSETS_EXPONENT)
-    d = _FIRST_D if is_first else np.clip(best.d + narrowing * _LATER_OFFSETS, *pilot.D_RANGE)
+    d = np.clip(best.d + narrowing * _LATER_OFFSETS, least_d, pilot.D_RANGE[1])
     return [best, *spectrum.beside_shifts(d)]
 
 
-def search(white: Whitened, freedom: Freedom, is_first: bool) -> Search:
-    """Look for events afresh, under eight models of the regression's residuals."""
+def search(white: Whitened, freedom: Freedom, first_d: float | None) -> Search:
+    """Look for events afresh, under eight models of the regression's residuals.
+
+    ``first_d`` is the pilot's d before any event was taken out, or None in that first search.
+    """
     series = white.series
     n = series.n
     spectrum = white.spectrum()
-    models = _lane_models(spectrum, is_first)
+    models = _lane_models(spectrum, first_d)
     others = len(white.columns) - len(white.structure.events)
     data = np.vstack([white.columns[:others][white.used[:others]], series.y])
     weights = white.structure.weights if len(white.structure.weights) else np.ones(n)

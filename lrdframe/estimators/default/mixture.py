@@ -19,12 +19,11 @@ from lrdframe.kernels.statespace.kalman import MEANS
 
 # The draws that get the exact likelihood, shared among the runs. Each eight cost a filter's pass.
 DRAWS = 320
-_FEWEST_DRAWS = 96  # in one run
+_FEWEST_DRAWS = 80  # in one run
 # With so many values for each, outliers and fast waves are held at their estimates. That takes
 # little from the lowest frequencies, and spares the filter their columns.
 _VALUES_TO_HOLD = 25
 _FAST_CYCLE = 30  # steps
-_TREND_ODDS = 0.3 / 0.7
 _CERTAIN_TREND = 30.0  # standard errors; the line is then a regressor like any other
 # Longer polynomials have sharper peaks, so they get the bands of this seasonal period.
 _FINER_BANDS = 8
@@ -104,7 +103,7 @@ def _run(white: Whitened, table: Candidates, share: float, certain_trend: bool) 
     power = pilot_spectrum.band_means(white.ordinates / gain, first, bands)
 
     freedom = series.nobs - series.constant - len(regressors)
-    terms = Terms(*structure.factor, _TREND_ODDS * doubts_trend, freedom)
+    terms = Terms(*structure.factor, doubts_trend, freedom)
     columns = len(regressors) + 1
     passes = int(max(share * DRAWS, _FEWEST_DRAWS)) // WIDTH
     draws = np.empty((passes * WIDTH, averaging.COLUMNS))

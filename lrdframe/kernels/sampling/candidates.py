@@ -36,18 +36,16 @@ MODELS = np.array(
 _FAMILY_RANGES = np.array([(-np.inf, np.inf), (-0.5, 0.499), (0.55, 1.499)])
 # Below this d the noise outlasts the signal at low frequencies, so the series itself has d = 0.
 _LEAST_D_WITH_NOISE = 0.0
-# A weak signal under noise cannot be told from white noise at any length. So the prior of d beside
-# noise rises in proportion to d, and reaches its full height here.
-_FULL_D_WITH_NOISE = 0.2
+# Noise can hide a faint signal of any d, which would leave the interval of white noise wide at any
+# length. So the prior is halved where the signal's spectrum at a long period is this multiple of
+# the noise's, and below that it falls as the square.
+_LONG_PERIOD = 200.0
+_FAINT_SIGNAL = 0.15
 # A long MA polynomial with roots on the unit circle can have one at 1 at no further cost, and then
 # imitates d - 1. So its prior is halved where theta(1) is this small, and falls as the square.
 _SMALL_MA_AT_ONE = 0.15
 # The factor on a model's prior probability for each parameter beside d.
 _PARSIMONY = 0.5
-# AR and MA terms can sink a signal of any d below the noise, which would leave the interval of
-# white noise wide. So noise has a further factor beside them, and MA terms imitate it anyway.
-_NOISE_BESIDE_AR = 0.5
-_NOISE_BESIDE_MA = 0.2
 # The log prior of a d out of bounds. It is finite, so that a round in which every draw is out of
 # bounds still has weights.
 _OUT_OF_BOUNDS = -1e6
@@ -84,9 +82,6 @@ def from_table(models: np.ndarray, low: float, high: float) -> Candidates:
     max_q = int(models[:, MA_ORDER].max())
     p, q, has_noise, family = models.T
     log_prior = (p + q + has_noise + (family != ARFIMA)) * np.log(_PARSIMONY)
-    log_prior += has_noise * np.log(
-        np.select([q > 0, p > 0], [_NOISE_BESIDE_MA, _NOISE_BESIDE_AR], 1)
-    )
     return Candidates(models, ranges[allowed], log_prior, max_p, max_q, low, high)
 
 
@@ -102,6 +97,12 @@ def _logistic(log_odds: Lanes) -> tuple[Lanes, Lanes]:
     log_density = -size - 2.0 * lanes.log(1.0 + lanes.exp(-size))
     capped = lanes.if_less(size, _LARGEST_LOG_ODDS, log_odds, _LARGEST_LOG_ODDS * log_odds / size)
     return log_density, capped
+
+
+@leaf
+def _log_fade(x: Lanes) -> Lanes:
+    """The log of x^2 / (1 + x^2)."""
+    return -lanes.log(1.0 + 1.0 / (x * x + _TINY))
 
 
 @leaf
@@ -136,17 +137,20 @@ def to_parameters(
         theta[place] = 0.5 * log_odds
     from_partials(theta, ARMA, p, 1.0)
     from_partials(theta, ma_start, q, -1.0)
+    ar_at_one = ma_at_one = lanes.splat(1.0)
+    for i in range(p):
+        ar_at_one -= theta[ARMA + i]
+    for i in range(q):
+        ma_at_one += theta[ma_start + i]
     if q > 1:
-        at_one = lanes.splat(1.0)
-        for i in range(q):
-            at_one += theta[ma_start + i]
-        log_prior -= lanes.log(1.0 + _SMALL_MA_AT_ONE**2 / (at_one * at_one + _TINY))
+        log_prior += _log_fade(ma_at_one / _SMALL_MA_AT_ONE)
 
     # The log odds of a uniform share are logistic.
     if candidates.models[model, HAS_NOISE]:
         log_density, log_odds = _logistic(lanes.load(points[1 + p + q], at))
         log_prior += log_density
         theta[NOISE] = lanes.log(1.0 + lanes.exp(log_odds))
-        height = theta[MEMORY] / _FULL_D_WITH_NOISE + _TINY
-        log_prior += lanes.log(lanes.if_less(height, 1.0, height, 1.0))
+        log_memory = 2 * math.log(_LONG_PERIOD / (2 * math.pi)) * theta[MEMORY]
+        gain = ma_at_one / ar_at_one
+        log_prior += _log_fade(gain * gain * lanes.exp(log_memory - log_odds) / _FAINT_SIGNAL)
     return log_prior

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lrdframe.kernels.arfima import ARMA, CONCENTRATED
+from lrdframe.kernels.arfima import ARMA, CONCENTRATED, MEMORY
 from lrdframe.kernels.arfima.polynomials import multiply
 from lrdframe.kernels.jit import compile_compactly, helper, inlined, leaf
 from lrdframe.kernels.simd import lanes
@@ -19,13 +19,16 @@ from lrdframe.kernels.statespace.kalman import LAST_INFORMATION, LAST_SHARE, Sam
 # The prior variance of a slope is one of these multiples of its sampling variance, each as likely.
 # So its size is about uniform in the log, from 3 to 1,000 standard errors, whatever d is.
 _SLOPE_VARIANCES = np.array([1e1, 1e2, 1e3, 1e4, 1e6])
+# The prior odds of a trend: in a stationary series, and from d = 1 on, where it is the drift that
+# most wandering series have. They rise in a straight line between d = 1/2 and 1.
+TREND_ODDS, DRIFT_ODDS = 3 / 7, 3.0
 
 
 class Terms(NamedTuple):
     period: int
     sar: float  # 0 for none
     sma: float
-    trend_odds: float  # the prior odds that the last regressor belongs; 0 if none is in doubt
+    doubts_trend: bool  # whether the last regressor is a line that may not belong
     freedom: int  # the observations less the regressors
 
 
@@ -54,7 +57,7 @@ def _with_season(theta: LaneArray, p: int, q: int, terms: Terms) -> tuple[LaneAr
 
 
 @leaf
-def _doubt_trend(sums: LaneArray, terms: Terms, log_sigma2: Lanes) -> tuple[Lanes, Lanes]:
+def _doubt_trend(sums: LaneArray, terms: Terms, d: Lanes, log_sigma2: Lanes) -> tuple[Lanes, Lanes]:
     """The log of the mixture over the likelihood with a flat prior on the slope, and its share.
 
     The trend has the information g, and explains the share r of the sum of squares. Against a flat
@@ -75,10 +78,12 @@ def _doubt_trend(sums: LaneArray, terms: Terms, log_sigma2: Lanes) -> tuple[Lane
         with_trend += lanes.exp(power * lanes.log(1.0 + ratio / (1 + c)) - offset) / math.sqrt(
             1 + c
         )
-    with_trend *= terms.trend_odds / len(_SLOPE_VARIANCES)
+    rise = lanes.if_less(d, 0.5, 0.0, lanes.if_less(d, 1.0, 2.0 * d - 1.0, 1.0))
+    odds = TREND_ODDS + (DRIFT_ODDS - TREND_ODDS) * rise
+    with_trend *= odds / len(_SLOPE_VARIANCES)
     either = with_trend + lanes.exp(power * lanes.log(1.0 + ratio) - offset)
     log_density = 0.5 * (lanes.log(sums[LAST_INFORMATION] / (2 * math.pi)) - log_sigma2)
-    return log_density + offset + lanes.log(either / (1 + terms.trend_odds)), with_trend / either
+    return log_density + offset + lanes.log(either / (1.0 + odds)), with_trend / either
 
 
 # Inlined, because each level of calls above the exact filter makes LLVM optimise it again.
@@ -88,7 +93,8 @@ def exact_loss(target: Target, theta: LaneArray, p: int, q: int) -> tuple[Lanes,
     product, ar_lags, ma_lags = _with_season(theta, p, q, target.terms)
     loss, log_sigma2 = likelihood(target.sample, product, ar_lags, ma_lags, CONCENTRATED)
     probability = lanes.splat(0.0)
-    if target.terms.trend_odds:
-        log_ratio, probability = _doubt_trend(target.sample.sums, target.terms, log_sigma2)
+    if target.terms.doubts_trend:
+        sums = target.sample.sums
+        log_ratio, probability = _doubt_trend(sums, target.terms, theta[MEMORY], log_sigma2)
         loss -= log_ratio
     return loss, log_sigma2, probability
