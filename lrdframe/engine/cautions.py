@@ -84,12 +84,12 @@ def _rival(job: Job, evidence: Evidence | None) -> str:
 def _extreme_value(job: Job, evidence: Evidence | None) -> str:
     if evidence is None:
         return (
-            "held a placeholder such as -999, or a gross outlier, which distorts d. "
+            "held a placeholder such as -999, or a gross outlier, which can distort d. "
             "If it is not a true value, make it NaN with data.where(data != value)."
         )
     value = repr(evidence["_extreme_value"]).removesuffix(".0")
     return (
-        f"held a placeholder or a gross outlier, such as {value}, which distorts d. "
+        f"held a placeholder or a gross outlier, such as {value}, which can distort d. "
         f"If it is not a true value, make it NaN with data.where(data != {value})."
     )
 

@@ -37,6 +37,7 @@ _BOUND_DISTANCE = 0.1
 # The likelihood falls away just short of the upper limit, so a mean this close to it counts
 # whatever its standard error.
 _LIMIT_DISTANCE = 0.02
+_MEDIAN_DISTANCE = 0.04  # from the lower limit
 
 
 def _is_auto(value: Any) -> bool:
@@ -140,15 +141,14 @@ class Average(Automatic):
 
         # The posterior quantiles, or at least the normal interval where the draws run out.
         tail = (1 - self.options["level"]) / 2
-        lower, upper = draws.quantiles(d, weights, [tail, 1 - tail])
+        lower, median, upper = draws.quantiles(d, weights, [tail, 0.5, 1 - tail])
         if tail < _FEWEST_IN_TAIL / DRAWS:
             lower = min(lower, max(mean - self.z * se, self.low))
             upper = max(upper, min(mean + self.z * se, self.high))
 
         # Memory beyond the range shows as d against a bound, or as a unit root standing in for it.
-        edge = max(
-            self._bound_edge(mean, se), draws.root_edge(mixture.draws, weights, n, self.limits)
-        )
+        root_edge = draws.root_edge(mixture.draws, weights, n, self.limits)
+        edge = max(self._bound_edge(mean, median, se), root_edge)
         status = Status.ok if mixture.effective >= _FEWEST_EFFECTIVE else Status.not_converged
         rival = draws.second_peak(d, weights, se)
         return {
@@ -162,10 +162,13 @@ class Average(Automatic):
             "_rival_d": rival,
         }
 
-    def _bound_edge(self, mean: float, se: float) -> Edge:
+    def _bound_edge(self, mean: float, median: float, se: float) -> Edge:
         """The bound of d that the posterior presses against, if any."""
         if self.limits[1] - mean < _LIMIT_DISTANCE:
             return Edge.d_high
+        # A unit root that stands in for d draws the mean away from the limit, but not the median.
+        if median - self.limits[0] < min(_BOUND_ERRORS * se, _MEDIAN_DISTANCE):
+            return Edge.d_low
         distance, nearer = min((mean - self.low, Edge.d_low), (self.high - mean, Edge.d_high))
         return nearer if distance < min(_BOUND_ERRORS * se, _BOUND_DISTANCE) else Edge.none
 

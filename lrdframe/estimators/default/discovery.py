@@ -35,7 +35,7 @@ class Rival(NamedTuple):
 
 class Discovery(NamedTuple):
     rivals: list[Rival]
-    scattered_odds: float  # of a shift at any date, where no one date is worth a rival
+    scattered_odds: float  # of one shift at any date at all, where the best set has no event
 
 
 def _with_events(white: Whitened, found: events.Found) -> Whitened:
@@ -109,5 +109,4 @@ def discover(series: Series, ordinates: np.ndarray, freedom: Freedom) -> Discove
         own = found._replace(events=outliers + found.shifts)
         is_current = set(own.events) == set(white.structure.events)
         rivals.append(Rival(white if is_current else _with_events(white, own), log_multiple, share))
-    has_events = any(rival.white.structure.events for rival in rivals)
-    return Discovery(rivals, 0.0 if has_events else search.scattered_odds)
+    return Discovery(rivals, 0.0 if search.best.events else search.scattered_odds)

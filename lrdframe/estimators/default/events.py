@@ -16,6 +16,7 @@ from lrdframe.kernels.statespace import events as kernel
 from lrdframe.kernels.statespace.events import DATE, GAIN, KIND, LOG_DATES, OUTLIER, SHIFT
 
 MOST_EVENTS = 40  # each is a regressor in every pass of the filter
+_LARGEST_Z = 1e3  # an event of more standard errors is shrunk to this before a later search
 _VALUES_AN_EVENT = 8  # observations, at the least
 
 # By kind: the prior odds that a series has a first such event, and the scale of its size.
@@ -110,6 +111,14 @@ def _lane_models(spectrum: pilot.Spectrum, first_d: float | None) -> list[pilot.
     return [best, *spectrum.beside_shifts(d)]
 
 
+def _tamed(white: Whitened) -> np.ndarray:
+    """The series with its largest events shrunk, since they cost the search its digits."""
+    first = len(white.columns) - len(white.structure.events)
+    size, se = (values[first:] for values in white.coefficients())
+    excess = size - np.clip(size, -_LARGEST_Z * se, _LARGEST_Z * se)
+    return np.asarray(white.series.y - excess @ white.columns[first:])
+
+
 def search(white: Whitened, freedom: Freedom, first_d: float | None) -> Search:
     """Look for events afresh, under eight models of the regression's residuals.
 
@@ -120,7 +129,7 @@ def search(white: Whitened, freedom: Freedom, first_d: float | None) -> Search:
     spectrum = white.spectrum()
     models = _lane_models(spectrum, first_d)
     others = len(white.columns) - len(white.structure.events)
-    data = np.vstack([white.columns[:others][white.used[:others]], series.y])
+    data = np.vstack([white.columns[:others][white.used[:others]], _tamed(white)])
     weights = white.structure.weights if len(white.structure.weights) else np.ones(n)
     first_odds = _FIRST_ODDS.copy()
     first_odds[[OUTLIER, SHIFT]] *= freedom.outliers, freedom.shifts

@@ -171,9 +171,9 @@ class Mixture:
         return float(np.sum(self.weights * self.draws[:, TREND], where=self.weights > 0))
 
     def shift_probability(self) -> float:
-        """Of at least one shift."""
+        """Of at least one shift. The runs leave out the many dates that are each unlikely."""
         has_shifts = [bool(run.white.structure.of_kind(SHIFT)) for run in self.runs]
-        return float(1 - (1 - self.shares @ has_shifts) / (1 + self._scattered_odds))
+        return float(max(self.shares @ has_shifts, 1 - 1 / (1 + self._scattered_odds)))
 
     def findings(self) -> list[Finding]:
         """Each event of any structure, by date, with its size in the likeliest that has it."""
