@@ -61,6 +61,32 @@ def likelihood(y, x, cov, restricted=True):
     return loglik, sigma2, beta, sigma2 * np.linalg.inv(information)
 
 
+def whitening(y, cov, weights=None):
+    """The matrix W of the weighted and standardised prediction errors where the level is unknown,
+    and the sum of the logs of their variances. A step without an error has a row of zeros.
+    """
+    first, *later = np.flatnonzero(~np.isnan(y))
+    identity = np.eye(len(y))
+    contrasts = identity[later] - identity[first]
+    root = scipy.linalg.cholesky(contrasts @ cov @ contrasts.T, lower=True)
+    matrix = np.zeros_like(identity)
+    matrix[later] = scipy.linalg.solve_triangular(root, contrasts, lower=True)
+    if weights is not None:
+        matrix *= np.sqrt(weights)[:, None]
+    return matrix, 2 * np.log(np.diag(root)).sum()
+
+
+def weighted_likelihood(y, x, cov, weights):
+    """As the restricted ``likelihood``, with a weight on each squared prediction error. The columns
+    of x leave out the constant.
+    """
+    matrix, log_det = whitening(y, cov, weights)
+    steps = np.flatnonzero(~np.isnan(y))[1:]
+    errors = matrix[steps] @ np.nan_to_num(y)
+    loglik, *others = likelihood(errors, matrix[steps] @ x, np.eye(len(steps)))
+    return loglik - log_det / 2, *others
+
+
 def krige(y, x, signal, noise):
     """The mean and variance of regression + signal at every step, with flat priors on the
     coefficients.

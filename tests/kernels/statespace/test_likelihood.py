@@ -6,7 +6,14 @@ import pytest
 
 from lrdframe.kernels.arfima import ARMA, CONCENTRATED, FGN, MEMORY, NOISE, spread, theta_rows
 from lrdframe.kernels.simd import lanes
-from lrdframe.kernels.statespace.kalman import LOG_MEAN_VARIANCE, MEANS, Sample, likelihood
+from lrdframe.kernels.statespace.kalman import (
+    LAST_INFORMATION,
+    LAST_SHARE,
+    LOG_MEAN_VARIANCE,
+    MEANS,
+    Sample,
+    likelihood,
+)
 from lrdframe.kernels.statespace.quadrature import EXACT_STEP
 from tests import dense
 
@@ -16,12 +23,16 @@ NOISE_BY_LANE = np.array([0.0, 2.0, 0.0, 0.5, 5.0, 0.0, 1.0, 0.1])
 LOGLIK_TOLERANCE = 1e-3  # the quadrature's error; a fault shows in the first or second decimal
 
 
-@numba.njit
-def evaluate(y, x, constant, restricted, theta, p, q):
+def evaluate(y, x, constant, restricted, theta, p, q, weights=()):
     """By lane: the log-likelihood, log sigma2, and then each slot of the sums."""
+    return _evaluate(y, x, np.array(weights, float), constant, restricted, theta, p, q)
+
+
+@numba.njit
+def _evaluate(y, x, weights, constant, restricted, theta, p, q):
     columns = len(x) + 1
     sums = lanes.zeros(MEANS + columns + columns * columns)
-    sample = Sample(y, x, constant, restricted, EXACT_STEP, sums)
+    sample = Sample(y, x, weights, constant, restricted, EXACT_STEP, sums)
     value, log_sigma2 = likelihood(sample, spread(theta, 0), p, q, CONCENTRATED)
     out = np.empty((2 + len(sums), lanes.WIDTH))
     lanes.store(out[0], 0, -value)
@@ -64,6 +75,45 @@ def test_the_likelihood_in_each_lane(n, missing, p, q, regressors, constant, res
     expected = np.array([dense.likelihood(y, design, cov, restricted)[:2] for cov in covariances])
     np.testing.assert_allclose(loglik, expected[:, 0], rtol=0, atol=LOGLIK_TOLERANCE)
     np.testing.assert_allclose(np.exp(log_sigma2), expected[:, 1], rtol=1e-4)
+
+
+@pytest.mark.parametrize("missing", [0.0, 0.25])
+@pytest.mark.parametrize(("p", "q", "regressors"), [(0, 0, 0), (1, 1, 1), (3, 1, 2)])
+def test_weights_multiply_the_squared_prediction_errors(missing, p, q, regressors):
+    y, x = sample(60, regressors, missing)
+    weights = np.random.default_rng(3).lognormal(size=len(y))
+    theta, covariances = models(ANY_D, p, q, len(y))
+    loglik, log_sigma2 = evaluate(y, x, True, True, theta, p, q, weights)[:2]
+
+    expected = np.array([dense.weighted_likelihood(y, x.T, c, weights)[:2] for c in covariances])
+    np.testing.assert_allclose(loglik, expected[:, 0], rtol=0, atol=LOGLIK_TOLERANCE)
+    np.testing.assert_allclose(np.exp(log_sigma2), expected[:, 1], rtol=1e-4)
+
+
+def test_weights_are_inverse_variances_of_the_steps_of_a_random_walk():
+    y, x = sample(50, 1, 0.0)
+    logs = np.random.default_rng(3).normal(size=len(y))
+    weights = np.exp(logs - logs[1:].mean())
+    theta = theta_rows(np.ones(lanes.WIDTH), np.empty(0), np.empty(0))
+    loglik = evaluate(y, x, True, True, theta, 0, 0, weights)[0]
+
+    cov = np.diag(1 / weights).cumsum(axis=0).cumsum(axis=1)
+    expected = dense.likelihood(y, np.column_stack([np.ones(len(y)), x.T]), cov)[0]
+    np.testing.assert_allclose(loglik, expected, rtol=0, atol=LOGLIK_TOLERANCE)
+
+
+def test_the_sums_hold_the_information_and_the_share_of_the_last_regressor():
+    y, x = sample(60, 2, 0.25)
+    theta, covariances = models(ANY_D, 1, 1, len(y))
+    sums = evaluate(y, x, True, True, theta, 1, 1)[2:]
+
+    design = np.column_stack([np.ones(len(y)), x.T])
+    freedom = np.isfinite(y).sum() - 3
+    for lane, cov in enumerate(covariances):
+        _, sigma2, _, beta_cov = dense.likelihood(y, design, cov)
+        without = dense.likelihood(y, design[:, :-1], cov)[1] * (freedom + 1)
+        assert sums[LAST_INFORMATION, lane] == pytest.approx(sigma2 / beta_cov[-1, -1], rel=1e-4)
+        assert sums[LAST_SHARE, lane] == pytest.approx(1 - sigma2 * freedom / without, abs=1e-4)
 
 
 @pytest.mark.parametrize("n", [20, 90, 600])
