@@ -1,15 +1,23 @@
-"""Calling the sampler's helpers from Python, and a slow Whittle likelihood."""
+"""Calling the sampler's helpers from Python, its prior, and a slow Whittle likelihood."""
 
 import functools
 
 import numba
 import numpy as np
+import scipy.special
+import scipy.stats
 
 from lrdframe.estimators import pilot_spectrum
 from lrdframe.estimators.design import Design, Residuals
+from lrdframe.kernels.arfima import ARMA, FGN, MEMORY, NOISE
+from lrdframe.kernels.sampling import candidates
+from lrdframe.kernels.sampling.target import Target, Terms
 from lrdframe.kernels.simd import lanes
-from lrdframe.kernels.statespace.kalman import Sample
+from lrdframe.kernels.statespace.kalman import MEANS, Sample
 from lrdframe.kernels.statespace.quadrature import EXACT_STEP
+from tests import dense
+
+SUMS = MEANS + 2  # the filter's, without regressors
 
 
 @functools.cache
@@ -23,9 +31,69 @@ def call(function, *args):
 
 
 @numba.njit(inline="always")
-def sample_with_mean(y):
-    """The filter's input for a series with an unknown mean and no other regressor."""
-    return Sample(y, np.empty((0, len(y))), True, True, EXACT_STEP, lanes.zeros(3))
+def target_with_mean(y):
+    """The sampler's target for a series with an unknown mean and no other regressor."""
+    x = np.empty((0, len(y)))
+    sample = Sample(y, x, np.empty(0), True, True, EXACT_STEP, lanes.zeros(SUMS))
+    return Target(sample, Terms(0, 0.0, 0.0, 0.0, 0))
+
+
+def arfima_models(*rows):
+    """A table of models from the p, q and noise of each."""
+    return np.array([(*row, candidates.ARFIMA) for row in rows])
+
+
+@numba.njit
+def _fill(table, model, points, parameters, log_prior):
+    theta = lanes.zeros(len(parameters))
+    for at in range(0, len(log_prior), lanes.WIDTH):
+        lanes.store(log_prior, at, candidates.to_parameters(table, model, points, at, theta))
+        for a in range(len(theta)):
+            lanes.store(parameters[a], at, theta[a])
+
+
+def to_parameters(table, model, points):
+    """The full parameter vectors at coordinate x draw points, and their log prior."""
+    parameters = np.empty((ARMA + table.max_p + table.max_q, points.shape[1]))
+    log_prior = np.empty(points.shape[1])
+    _fill(table, model, np.ascontiguousarray(points), parameters, log_prior)
+    return parameters, log_prior
+
+
+def prior_draws(table, model, uniform):
+    """Draws that cover a model's prior, from draw x coordinate uniform numbers.
+
+    Returns the arguments of ``dense.covariance`` for each, and the log of its prior mass.
+    """
+    p, q, noise, _ = table.models[model]
+    low, high = table.ranges[model]
+    # This inverts the distribution function of the density 3/4 (1 - r^2).
+    partials = 2 * np.sin(np.arcsin(2 * uniform.T[1 : 1 + p + q] - 1) / 3)
+    share = uniform.T[-1:][:noise]
+    d = low + (high - low) * uniform[:, 0]
+    points = np.vstack([d, np.arctanh(partials), scipy.special.logit(share)])
+    densities = np.vstack([0.75 * (1 - partials**2) ** 2, share * (1 - share)])
+    parameters, log_prior = to_parameters(table, model, points)
+    draws = [
+        {
+            "d": theta[MEMORY],
+            "ar": theta[ARMA:][:p],
+            "ma": theta[ARMA + table.max_p :][:q],
+            "noise": np.expm1(theta[NOISE]),
+            "model": "fgn" if theta[FGN] else "arfima",
+        }
+        for theta in parameters.T
+    ]
+    return draws, log_prior - np.log(densities).sum(axis=0) + np.log((high - low) / len(d))
+
+
+def prior_covariances(table, n, size):
+    """The model, d, covariance matrix and log prior mass of evenly spread draws of each model."""
+    dimension = candidates.most_parameters(table.models)
+    uniform = scipy.stats.qmc.Sobol(dimension, seed=1).random(size)
+    for model in range(len(table.models)):
+        for draw, log_mass in zip(*prior_draws(table, model, uniform), strict=True):
+            yield model, draw["d"], dense.covariance(n, **draw), log_mass
 
 
 def prepare(y):

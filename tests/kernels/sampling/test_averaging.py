@@ -1,21 +1,32 @@
 import numba
 import numpy as np
 import pytest
+import scipy.special
 
 import lrdframe
 from lrdframe.kernels.arfima import ARMA
-from lrdframe.kernels.sampling import averaging, candidates
+from lrdframe.kernels.sampling import averaging, candidates, posterior
+from lrdframe.kernels.sampling.target import Terms
 from lrdframe.kernels.simd.lanes import WIDTH
+from lrdframe.kernels.statespace.kalman import MEANS
 from tests import dense
-from tests.kernels.sampling.support import call, prepare, sample_with_mean, whittle
+from tests.kernels.sampling.support import (
+    SUMS,
+    arfima_models,
+    call,
+    prepare,
+    prior_covariances,
+    target_with_mean,
+    whittle,
+)
 
-TABLE = candidates.from_table(np.array([(1, 2, 0)]), -0.5, 1.4)
+TABLE = candidates.from_table(arfima_models((1, 2, 0)), -0.5, 1.4)
 
 
 @numba.njit
 def reweigh(y, bands, power, table, joint, chosen, draws):
-    sums = np.empty((len(chosen) // WIDTH, 3))
-    return averaging._reweigh(sample_with_mean(y), bands, power, table, joint, chosen, draws, sums)
+    sums = np.empty((len(chosen) // WIDTH, SUMS))
+    return averaging._reweigh(target_with_mean(y), bands, power, table, joint, chosen, draws, sums)
 
 
 def test_chosen_draws_get_their_exact_weights_and_the_errors_of_the_surrogate():
@@ -43,3 +54,29 @@ def test_chosen_draws_get_their_exact_weights_and_the_errors_of_the_surrogate():
         log_weight = exact - joint.log_likelihood[source]
         assert row[averaging.LOG_WEIGHT] == pytest.approx(log_weight, abs=1e-2)
         assert error == pytest.approx(exact - whittle(bands, power, d, ar, ma), abs=1e-2)
+
+
+def evidence(y, x, weights, table):
+    _, bands, power = prepare(y)
+    columns = len(x) + 1
+    draws = np.empty((40 * WIDTH, averaging.COLUMNS))
+    sums = np.empty((40, MEANS + columns + columns**2))
+    terms = Terms(0, 0.0, 0.0, 0.0, int(np.isfinite(y).sum()) - columns)
+    base = posterior.base_draws(candidates.most_parameters(table.models))
+    return averaging.average(y, x, weights, True, terms, bands, power, table, base, draws, sums)[0]
+
+
+@pytest.mark.parametrize("size", [0.0, 3.0])
+@pytest.mark.parametrize("weighted", [False, True])
+def test_the_evidence_is_the_integral_of_the_likelihood_with_and_without_a_step(size, weighted):
+    n = 60
+    step = 1.0 * (np.arange(n) >= 25)
+    y = prepare(lrdframe.simulate(n, 0.2, missing=0.15, seed=1) + size * step)[0]
+    weights = np.exp(np.sin(np.arange(n) / 5) * weighted)
+    models = np.vstack([arfima_models((0, 0, 0), (1, 0, 0), (0, 0, 1)), candidates.MODELS[-2:]])
+    table = candidates.from_table(models, -0.5, 1.499)
+    grid = list(prior_covariances(table, n, 128))
+    for x in (np.empty((0, n)), step[None]):
+        masses = [dense.weighted_likelihood(y, x.T, cov, weights)[0] + m for *_, cov, m in grid]
+        ours = evidence(y, x, weights if weighted else np.empty(0), table)
+        assert ours == pytest.approx(scipy.special.logsumexp(masses), abs=0.15)

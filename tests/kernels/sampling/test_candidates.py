@@ -1,73 +1,102 @@
-import numba
 import numpy as np
 import pytest
 import scipy.stats
 
-from lrdframe.kernels.arfima import ARMA, NOISE
+from lrdframe.kernels.arfima import ARMA, FGN, NOISE
 from lrdframe.kernels.sampling import candidates
-from lrdframe.kernels.simd import lanes
+from lrdframe.kernels.sampling.candidates import ARFIMA, BROWNIAN_MOTION, GAUSSIAN_NOISE
 from lrdframe.kernels.simd.lanes import WIDTH
-from tests.kernels.sampling.support import from_partials
+from tests.kernels.sampling.support import arfima_models, from_partials, to_parameters
 
 LOW, HIGH = -0.2, 1.1
-MODELS = np.vstack([candidates.MODELS, [(3, 0, 0), (0, 2, 1), (3, 2, 1)]])
+MODELS = np.vstack([candidates.MODELS, arfima_models((3, 0, 0), (0, 2, 1), (3, 2, 1))])
 TABLE = candidates.from_table(MODELS, LOW, HIGH)
 
 
-@numba.njit
-def _fill(table, model, points, parameters, log_prior):
-    theta = lanes.zeros(len(parameters))
-    for at in range(0, len(log_prior), WIDTH):
-        lanes.store(log_prior, at, candidates.to_parameters(table, model, points, at, theta))
-        for a in range(len(theta)):
-            lanes.store(parameters[a], at, theta[a])
-
-
 def evaluate(model, points):
-    """The full parameter vectors at coordinate x draw points, and their log prior."""
-    parameters = np.empty((ARMA + TABLE.max_p + TABLE.max_q, points.shape[1]))
-    log_prior = np.empty(points.shape[1])
-    _fill(TABLE, model, np.ascontiguousarray(points), parameters, log_prior)
-    return parameters, log_prior
+    return to_parameters(TABLE, model, points)
+
+
+def discount(model, d, ma):
+    """The factor on the prior of a small d beside noise, and of a long MA with a root near 1."""
+    _, q, noise, _ = MODELS[model]
+    for_noise = np.minimum(d / candidates._FULL_D_WITH_NOISE, 1) if noise else 1.0
+    for_ma = 1 / (1 + (candidates._SMALL_MA_AT_ONE / (1 + ma.sum(axis=0))) ** 2) if q > 1 else 1.0
+    return for_noise * for_ma
 
 
 def test_sizes_follow_from_the_table():
     assert (TABLE.max_p, TABLE.max_q) == (3, 2)
     assert candidates.most_parameters(MODELS) == 7
-    assert candidates.most_parameters(np.array([(3, 0, 0), (0, 2, 0)])) == 4
+    assert candidates.most_parameters(arfima_models((3, 0, 0), (0, 2, 0))) == 4
 
 
-def test_the_default_table_has_every_model_up_to_order_2_1_once():
-    assert sorted(map(tuple, candidates.MODELS)) == list(np.ndindex(3, 2, 2))
+def test_the_default_table_has_every_model_up_to_order_2_1_once_and_fgn_and_fbm():
+    expected = [(*row, ARFIMA) for row in np.ndindex(3, 2, 2)]
+    expected += [(0, 0, 0, GAUSSIAN_NOISE), (0, 0, 0, BROWNIAN_MOTION)]
+    assert sorted(map(tuple, candidates.MODELS)) == sorted(expected)
+
+
+@pytest.mark.parametrize(
+    ("bounds", "families", "has_noise"),
+    [
+        ((-0.4, -0.1), {ARFIMA, GAUSSIAN_NOISE}, False),
+        ((0.1, 0.5), {ARFIMA, GAUSSIAN_NOISE}, True),
+        ((0.7, 1.2), {ARFIMA, BROWNIAN_MOTION}, True),
+    ],
+)
+def test_bounds_leave_out_the_models_that_have_no_d_within_them(bounds, families, has_noise):
+    before = candidates._FAMILY_RANGES.copy()
+    table = candidates.from_table(candidates.MODELS, *bounds)
+    assert set(table.models[:, candidates.FAMILY]) == families
+    assert table.models[:, candidates.HAS_NOISE].any() == has_noise
+    assert ((bounds[0] <= table.ranges) & (table.ranges <= bounds[1])).all()
+    np.testing.assert_array_equal(candidates._FAMILY_RANGES, before)
+
+
+def test_prior_probability_halves_with_each_parameter_and_falls_further_with_noise_and_arma():
+    for (p, q, noise, family), log_prior in zip(MODELS, TABLE.log_prior, strict=True):
+        halved = candidates._PARSIMONY ** (p + q + noise + (family != ARFIMA))
+        if noise and p + q:
+            assert np.exp(log_prior) <= halved
+        else:
+            assert np.exp(log_prior) == pytest.approx(halved)
 
 
 @pytest.mark.parametrize("model", range(len(MODELS)))
-def test_prior_mass_halves_with_each_parameter(model):
-    p, q, noise = MODELS[model]
+def test_prior_mass_is_the_models_probability_but_for_the_discounts(model):
+    p, q, noise, _ = MODELS[model]
     scales = np.array([0.35] * (p + q) + [1.2] * noise)
     spread = scipy.stats.logistic(scale=scales[:, None])
     uniform = scipy.stats.qmc.Sobol(1 + len(scales), seed=0).random(4096).T
     d = -0.5 + 2 * uniform[0]  # some lie beyond each bound
     others = spread.ppf(uniform[1:])
-    log_prior = evaluate(model, np.vstack([d, others]))[1]
-    mass = 2 * np.exp(log_prior - spread.logpdf(others).sum(axis=0)).mean()
-    assert mass == pytest.approx((HIGH - LOW) / 2 ** (p + q + noise), rel=0.005)
+    parameters, log_prior = evaluate(model, np.vstack([d, others]))
+    ratios = np.exp(log_prior - spread.logpdf(others).sum(axis=0))
+    factor = discount(model, d, parameters[ARMA + TABLE.max_p :])
+    mass = 2 * np.divide(ratios, factor, out=np.zeros(len(d)), where=ratios > 0).mean()
+    low, high = TABLE.ranges[model]
+    assert mass == pytest.approx((high - low) * np.exp(TABLE.log_prior[model]), rel=0.005)
 
 
 @pytest.mark.parametrize("model", range(len(MODELS)))
 def test_parameters_and_density_follow_their_definitions(model):
-    p, q, noise = MODELS[model]
+    p, q, noise, family = MODELS[model]
     rng = np.random.default_rng(1)
-    points = np.vstack([rng.uniform(LOW, HIGH, WIDTH), rng.normal(size=(p + q + noise, WIDTH))])
+    d = rng.uniform(*TABLE.ranges[model], 4 * WIDTH)
+    points = np.vstack([d, rng.normal(size=(p + q + noise, len(d)))])
     parameters, log_prior = evaluate(model, points)
     for point, theta, value in zip(points.T, parameters.T, log_prior, strict=True):
         partials = np.tanh(point[1 : 1 + p + q])
         expected = np.zeros(len(theta))
         expected[0] = point[0]
+        expected[FGN] = family != ARFIMA
         expected[ARMA:][:p] = from_partials(partials[:p])
         expected[ARMA + TABLE.max_p :][:q] = -from_partials(-partials[p:])
         jacobians = 1 - partials**2
-        density = np.prod(0.75 * (1 - partials**2) * jacobians) / 2 ** (p + q + noise)
+        density = np.prod(0.75 * (1 - partials**2) * jacobians)
+        density *= np.exp(TABLE.log_prior[model])
+        density *= discount(model, point[0], expected[ARMA + TABLE.max_p :])
         if noise:
             ratio = np.exp(point[-1])
             expected[NOISE] = np.log1p(ratio)
@@ -79,8 +108,9 @@ def test_parameters_and_density_follow_their_definitions(model):
 
 def test_far_draws_still_give_a_valid_model():
     points = np.tile([[-3.0, 3.0], [-50.0, 50.0], [-50.0, 50.0]], WIDTH // 2)
-    parameters, log_prior = evaluate(MODELS.tolist().index([1, 0, 1]), points)
-    assert set(parameters[0]) == {LOW, HIGH}
+    model = MODELS.tolist().index([1, 0, 1, ARFIMA])
+    parameters, log_prior = evaluate(model, points)
+    assert set(parameters[0]) == set(TABLE.ranges[model])
     assert (abs(parameters[ARMA]) < 1 - 1e-6).all()
     assert (parameters[NOISE] < 13).all()
     assert np.isfinite(log_prior).all()

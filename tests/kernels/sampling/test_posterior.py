@@ -8,10 +8,10 @@ import scipy.special
 import lrdframe
 from lrdframe.kernels.sampling import candidates, importance, posterior
 from tests import dense
-from tests.kernels.sampling.support import prepare, sample_with_mean, whittle
+from tests.kernels.sampling.support import arfima_models, prepare, target_with_mean, whittle
 
 LOW, HIGH = -0.4, 1.2
-TABLE = candidates.from_table(np.array([(0, 0, 0), (1, 0, 0), (0, 1, 0)]), LOW, HIGH)
+TABLE = candidates.from_table(arfima_models((0, 0, 0), (1, 0, 0), (0, 1, 0)), LOW, HIGH)
 FRACTIONAL_NOISE, AR, MA = range(3)
 
 
@@ -19,7 +19,7 @@ FRACTIONAL_NOISE, AR, MA = range(3)
 def _sample(y, bands, power, table, model, attempt, base):
     particles = importance.empty_particles(len(base), posterior.FINAL_DRAWS)
     log_evidence = posterior.sample_model(
-        sample_with_mean(y), bands, power, table, model, attempt, base, particles
+        target_with_mean(y), bands, power, table, model, attempt, base, particles
     )
     return log_evidence, particles
 

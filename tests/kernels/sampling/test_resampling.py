@@ -53,6 +53,14 @@ def test_resampling_is_unbiased_once_the_boost_is_undone():
     assert np.std(errors, axis=0)[0] < 0.2 * 0.15 / np.sqrt(COUNT)
 
 
+def test_resampling_returns_the_boosted_mass():
+    d, weight = weighted_draws(0, 5000)
+    chosen = np.empty(COUNT, int)
+    log_boost = np.zeros(len(d))
+    log_mass = call(resampling.systematic, d, weight, LOW, HIGH, chosen, log_boost)
+    assert np.exp(log_mass - log_boost[chosen]).mean() == pytest.approx(1, abs=0.01)
+
+
 def test_weights_that_are_nan_leave_valid_indices():
     d, weight = weighted_draws(0, 100)
     chosen = resample(d, weight * np.nan)[0]
@@ -61,7 +69,9 @@ def test_weights_that_are_nan_leave_valid_indices():
 
 def test_rescaling_puts_the_top_at_zero_and_drops_what_is_not_finite():
     log_weight = np.array([-1003.0, np.nan, -1000.0, np.inf])
-    call(resampling.rescale, log_weight)
+    assert call(resampling.rescale, log_weight) == pytest.approx(
+        np.log((1 + np.exp(-3)) / 4) - 1000
+    )
     assert log_weight.tolist() == [-3, -np.inf, 0, -np.inf]
 
 
@@ -69,6 +79,5 @@ def test_effective_size_counts_repeats_as_one_draw():
     rng = np.random.default_rng(2)
     chosen = np.sort(rng.integers(50, size=COUNT))
     weight = rng.exponential(size=50)[chosen]
-    merged, apart = call(resampling.effective_sizes, np.log(weight), chosen)
+    merged = call(resampling.effective_size, np.log(weight), chosen)
     assert merged == pytest.approx(weight.sum() ** 2 / (np.bincount(chosen, weight) ** 2).sum())
-    assert apart == pytest.approx(weight.sum() ** 2 / (weight**2).sum())

@@ -7,14 +7,14 @@ import lrdframe
 from lrdframe.kernels.arfima import ARMA
 from lrdframe.kernels.sampling import surrogate
 from tests import dense
-from tests.kernels.sampling.support import call, prepare, sample_with_mean, whittle
+from tests.kernels.sampling.support import call, prepare, target_with_mean, whittle
 
 AR_NAMES = [f"ar{lag}" for lag in range(1, 6)]
 
 
 @numba.njit
 def calibrate(y, bands, power):
-    return surrogate.calibrate(sample_with_mean(y), bands, power, -0.5, 1.499)
+    return surrogate.calibrate(target_with_mean(y), bands, power, -0.5, 1.499)
 
 
 def peak(bands, power, start):
