@@ -2,36 +2,30 @@ import numpy as np
 import pandas as pd
 import pytest
 import scipy.special
-import scipy.stats
 
 import lrdframe
+from lrdframe.estimators.default import pilot
 from lrdframe.estimators.default.average import Average
+from lrdframe.kernels.sampling import candidates
 from lrdframe.kernels.sampling.candidates import MODELS
 from tests import dense
-from tests.kernels.sampling.support import from_partials
+from tests.estimators.default.support import NO_SEARCH
+from tests.kernels.sampling.support import arfima_models, prior_covariances, prior_draws
 
 
-def from_prior(model, uniform, bounds=(-0.5, 1.499)):
-    """d, ar, ma and the noise variance over sigma2, from uniform numbers."""
-    p, q, noise = model
-    d = bounds[0] + (bounds[1] - bounds[0]) * uniform[0]
-    # This inverts the distribution function of the density 3/4 (1 - r^2).
-    partials = 2 * np.sin(np.arcsin(2 * uniform[1:-1] - 1) / 3)
-    ar = from_partials(partials[:p])
-    ma = -from_partials(-partials[len(partials) - q :])
-    noise_ratio = uniform[-1] / (1 - uniform[-1]) if noise else 0.0
-    return d, ar, ma, noise_ratio
+def use_models(monkeypatch, models):
+    """Make these the only candidates, and return their table."""
+    monkeypatch.setattr(Average, "models", models)
+    monkeypatch.setattr(pilot.Spectrum, "longer_models", lambda self: [])
+    return candidates.from_table(models, -0.5, 1.499)
 
 
-def brute_force(y, x, models, dimension, size=512):
+def brute_force(y, x, table, size=512):
     """Each model sampled from its prior, and weighted by the dense likelihood: a row a draw."""
     rows = []
-    for index, model in enumerate(models):
-        for uniform in scipy.stats.qmc.Sobol(dimension, seed=1).random(size):
-            d, ar, ma, noise_ratio = from_prior(model, uniform)
-            cov = dense.covariance(len(y), d, ar, ma, noise_ratio)
-            loglik, _, beta, beta_cov = dense.likelihood(y.to_numpy(), x, cov)
-            rows.append((index, d, beta[-1], beta_cov[-1, -1], loglik - np.log(2) * sum(model)))
+    for model, d, cov, log_mass in prior_covariances(table, len(y), size):
+        loglik, _, beta, beta_cov = dense.likelihood(y.to_numpy(), x, cov)
+        rows.append((model, d, beta[-1], beta_cov[-1, -1], loglik + log_mass))
     draws = pd.DataFrame(rows, columns=["model", "d", "slope", "slope_variance", "log_weight"])
     return draws.assign(weight=scipy.special.softmax(draws["log_weight"]))
 
@@ -46,38 +40,38 @@ def check_posterior(ours, draws, models):
     assert weights[d < ours["ci_low"]].sum() == pytest.approx(0.025, abs=0.015)
     assert weights[d > ours["ci_high"]].sum() == pytest.approx(0.025, abs=0.015)
     probabilities = weights.groupby(draws["model"]).sum()
-    leading = models.tolist().index(ours[["p", "q", "noise"]].tolist())
-    assert ours["weight"] == pytest.approx(probabilities[leading], abs=0.06)
+    is_named = (models[:, :3] == ours[["p", "q", "noise"]].tolist()).all(axis=1)
+    assert ours["weight"] == pytest.approx(probabilities[is_named].max(), abs=0.06)
     assert ours["weight"] == pytest.approx(probabilities.max(), abs=0.06)
 
 
-def test_posterior_matches_plain_monte_carlo_from_the_prior():
+def test_posterior_matches_plain_monte_carlo_from_the_prior(monkeypatch):
+    table = use_models(monkeypatch, MODELS)
     y = lrdframe.simulate(40, 0.5, [-0.4], missing=0.15, seed=0)
-    draws = brute_force(y, np.ones((40, 1)), MODELS, dimension=5)
-    check_posterior(y.lrd.estimate(), draws, MODELS)
+    draws = brute_force(y, np.ones((40, 1)), table)
+    check_posterior(y.lrd.estimate(errors="ignore", **NO_SEARCH), draws, MODELS)
 
 
 def test_another_table_of_models_matches_plain_monte_carlo(monkeypatch):
-    models = np.array([(3, 0, 0), (0, 2, 0), (1, 2, 1)])
-    monkeypatch.setattr(Average, "models", models)
+    models = arfima_models((3, 0, 0), (0, 2, 0), (1, 2, 1))
+    table = use_models(monkeypatch, models)
     y = lrdframe.simulate(30, 0.3, ma=[0.3, 0.4], missing=0.1, seed=0)
     # Few draws from the prior of these larger models carry weight, so it takes more of them.
-    draws = brute_force(y, np.ones((30, 1)), models, dimension=5, size=4096)
-    check_posterior(y.lrd.estimate(), draws, models)
+    draws = brute_force(y, np.ones((30, 1)), table, size=4096)
+    check_posterior(y.lrd.estimate(errors="ignore", **NO_SEARCH), draws, models)
 
 
 def test_slope_and_its_error_match_plain_monte_carlo(monkeypatch):
     """The series is chosen so that the slope depends on d, which adds to its variance."""
-    models = np.array([(0, 0, 0), (1, 0, 0)])
-    monkeypatch.setattr(Average, "models", models)
+    table = use_models(monkeypatch, arfima_models((0, 0, 0), (1, 0, 0)))
     z = np.sin(np.arange(40) / 4) + 0.15 * np.random.default_rng(0).standard_normal(40)
     y = 3 * lrdframe.simulate(40, 0.5, seed=0) + 10 * np.sin(np.arange(40) / 4)
-    draws = brute_force(y, np.column_stack([np.ones(40), z]), models, dimension=3)
+    draws = brute_force(y, np.column_stack([np.ones(40), z]), table)
     mean = draws["weight"] @ draws["slope"]
     within = draws["weight"] @ draws["slope_variance"]
     between = draws["weight"] @ (draws["slope"] - mean) ** 2
     assert between > 0.3 * within
-    ours = y.lrd.estimate(exog={"z": z})
+    ours = y.lrd.estimate(exog={"z": z}, **NO_SEARCH)
     assert ours["z"] == pytest.approx(mean, abs=0.15 * ours["se_z"])
     assert ours["se_z"] == pytest.approx(np.sqrt(within + between), rel=0.08)
 
@@ -87,8 +81,7 @@ def test_slope_and_its_error_match_plain_monte_carlo(monkeypatch):
     [((3, 0, 0), {"ar": [0.3, -0.2, 0.4]}), ((0, 2, 0), {"ma": [0.2, 0.7]})],
 )
 def test_a_longer_candidate_is_one_more_row(monkeypatch, row, terms):
-    models = np.vstack([MODELS, row, (3, 2, 1)])
-    monkeypatch.setattr(Average, "models", models)
+    use_models(monkeypatch, np.vstack([MODELS, arfima_models(row, (3, 2, 1))]))
     r = lrdframe.simulate(3000, 0.3, **terms, missing=0.05, seed=0).lrd.estimate()
     assert tuple(r[["p", "q", "noise"]]) == row
     assert r["se"] < 0.1
@@ -105,16 +98,19 @@ def test_standard_errors_match_the_errors_over_series_drawn_from_the_prior():
     bounds = (-0.4, 1.3)
     slope = 0.05
     rng = np.random.default_rng(0)
-    prior = 0.5 ** MODELS.sum(axis=1)
+    table = candidates.from_table(MODELS, *bounds)
+    pool = [prior_draws(table, model, rng.random((4096, 5))) for model in range(len(MODELS))]
+    draws = np.concatenate([draws for draws, _ in pool])
+    prior = scipy.special.softmax(np.concatenate([log_mass for _, log_mass in pool]))
     true_d = []
     series = []
-    for model in rng.choice(MODELS, count, p=prior / prior.sum()):
-        d, ar, ma, noise_ratio = from_prior(model, rng.random(5), bounds)
-        y = lrdframe.simulate(n, d, ar, ma, noise_var=noise_ratio, missing=0.1, seed=rng)
-        true_d.append(d)
+    for draw in rng.choice(draws, count, p=prior):
+        terms = {"ar": draw["ar"], "ma": draw["ma"], "noise_var": draw["noise"]}
+        y = lrdframe.simulate(n, draw["d"], **terms, model=draw["model"], missing=0.1, seed=rng)
+        true_d.append(draw["d"])
         series.append(10 * y + slope * np.arange(n))
     panel = pd.concat(series, axis=1, keys=range(count))
-    r = panel.lrd.estimate(trend="ct", bounds=bounds, errors="ignore")
+    r = panel.lrd.estimate(bounds=bounds, errors="ignore", **NO_SEARCH | {"trend": "ct"})
 
     for errors in ((r["d"] - true_d) / r["se"], (r["trend"] - slope) / r["se_trend"]):
         assert np.sqrt(np.mean(errors.to_numpy() ** 2)) == pytest.approx(1, abs=0.15)
@@ -171,7 +167,7 @@ def test_sampler_does_not_collapse_on_long_awkward_series(ma, n):
 
 def test_memory_beyond_the_range_is_flagged():
     population = lrdframe.datasets.load("us_macro")["pop"]
-    assert population.lrd.estimate(errors="ignore")["status"] == "at_bound"
+    assert population.lrd.estimate(trend="c", errors="ignore")["status"] == "at_bound"
     for d in (-1.0, 2.2):
         r = lrdframe.simulate(1000, d, columns=20, seed=5).lrd.estimate(errors="ignore")
         assert (r["status"] != "ok").mean() >= 0.8
