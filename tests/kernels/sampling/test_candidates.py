@@ -17,12 +17,21 @@ def evaluate(model, points):
     return to_parameters(TABLE, model, points)
 
 
-def discount(model, d, ma):
-    """The factor on the prior of a small d beside noise, and of a long MA with a root near 1."""
+def fade(x):
+    return x**2 / (1 + x**2)
+
+
+def discount(model, theta):
+    """The factor on the prior of a faint signal in noise, and of a long MA with a root near 1."""
     _, q, noise, _ = MODELS[model]
-    for_noise = np.minimum(d / candidates._FULL_D_WITH_NOISE, 1) if noise else 1.0
-    for_ma = 1 / (1 + (candidates._SMALL_MA_AT_ONE / (1 + ma.sum(axis=0))) ** 2) if q > 1 else 1.0
-    return for_noise * for_ma
+    ar, ma = np.split(theta[ARMA:], [TABLE.max_p])
+    ma_at_one = 1 + ma.sum(axis=0)
+    factor = fade(ma_at_one / candidates._SMALL_MA_AT_ONE) if q > 1 else 1.0
+    if noise:
+        angle = 2 * np.pi / candidates._LONG_PERIOD
+        signal = (ma_at_one / (1 - ar.sum(axis=0))) ** 2 * angle ** (-2 * theta[0])
+        factor *= fade(signal / np.expm1(theta[NOISE]) / candidates._FAINT_SIGNAL)
+    return factor
 
 
 def test_sizes_follow_from_the_table():
@@ -54,13 +63,9 @@ def test_bounds_leave_out_the_models_that_have_no_d_within_them(bounds, families
     np.testing.assert_array_equal(candidates._FAMILY_RANGES, before)
 
 
-def test_prior_probability_halves_with_each_parameter_and_falls_further_with_noise_and_arma():
-    for (p, q, noise, family), log_prior in zip(MODELS, TABLE.log_prior, strict=True):
-        halved = candidates._PARSIMONY ** (p + q + noise + (family != ARFIMA))
-        if noise and p + q:
-            assert np.exp(log_prior) <= halved
-        else:
-            assert np.exp(log_prior) == pytest.approx(halved)
+def test_prior_probability_halves_with_each_parameter_and_for_another_family():
+    halvings = MODELS[:, :3].sum(axis=1) + (MODELS[:, candidates.FAMILY] != ARFIMA)
+    np.testing.assert_allclose(np.exp(TABLE.log_prior), candidates._PARSIMONY**halvings)
 
 
 @pytest.mark.parametrize("model", range(len(MODELS)))
@@ -73,7 +78,7 @@ def test_prior_mass_is_the_models_probability_but_for_the_discounts(model):
     others = spread.ppf(uniform[1:])
     parameters, log_prior = evaluate(model, np.vstack([d, others]))
     ratios = np.exp(log_prior - spread.logpdf(others).sum(axis=0))
-    factor = discount(model, d, parameters[ARMA + TABLE.max_p :])
+    factor = discount(model, parameters)
     mass = 2 * np.divide(ratios, factor, out=np.zeros(len(d)), where=ratios > 0).mean()
     low, high = TABLE.ranges[model]
     assert mass == pytest.approx((high - low) * np.exp(TABLE.log_prior[model]), rel=0.005)
@@ -96,14 +101,13 @@ def test_parameters_and_density_follow_their_definitions(model):
         jacobians = 1 - partials**2
         density = np.prod(0.75 * (1 - partials**2) * jacobians)
         density *= np.exp(TABLE.log_prior[model])
-        density *= discount(model, point[0], expected[ARMA + TABLE.max_p :])
         if noise:
             ratio = np.exp(point[-1])
             expected[NOISE] = np.log1p(ratio)
             share = ratio / (1 + ratio)
             density *= share * (1 - share)
         np.testing.assert_allclose(theta, expected, atol=1e-12)
-        assert value == pytest.approx(np.log(density))
+        assert value == pytest.approx(np.log(density * discount(model, expected)))
 
 
 def test_far_draws_still_give_a_valid_model():
