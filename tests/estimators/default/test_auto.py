@@ -122,7 +122,8 @@ def test_standard_errors_match_the_errors_over_series_drawn_from_the_prior():
 @pytest.mark.parametrize("missing", [0.0, 0.2])
 def test_covers_where_local_whittle_cannot(missing):
     panel = lrdframe.simulate(500, 0.3, [0.8], missing=missing, columns=100, seed=1)
-    ours = panel.lrd.estimate()
+    ours = panel.lrd.estimate(errors="ignore")  # a few have two peaks
+    assert (ours["status"] == "ok").all()
     local = panel.lrd.estimate("felw", missing="interpolate")
     assert ((ours["ci_low"] < 0.3) & (0.3 < ours["ci_high"])).mean() >= 0.85
     assert (local["ci_low"] < 0.3).mean() < 0.05

@@ -10,11 +10,10 @@ from lrdframe.estimators.default import events, mixture, pilot
 from lrdframe.estimators.default.average import Average
 from lrdframe.estimators.default.discovery import Discovery, Rival
 from lrdframe.estimators.default.structure import Event
-from lrdframe.kernels.sampling import target
 from lrdframe.kernels.statespace.events import OUTLIER, SHIFT
 from tests import dense
 from tests.estimators.default.support import NO_SEARCH, simulated, step, whitened
-from tests.kernels.sampling.support import arfima_models
+from tests.kernels.sampling.support import arfima_models, trend_prior
 
 N = 100
 BOUNDS = (-0.5, 1.499)
@@ -44,8 +43,8 @@ def test_the_weight_of_a_trend_and_a_slope_that_depends_on_it(covariances, rise)
     z = LINE + 0.15 * np.random.default_rng(1).standard_normal(N)
     y = 5 * (simulated(N, 0.1, missing=0.1) + rise * LINE + z)
     x = np.column_stack([np.ones(N), z, LINE])
-    multiples = np.r_[0.0, target._SLOPE_VARIANCES]
-    prior = np.r_[1.0, np.full(len(multiples) - 1, mixture._TREND_ODDS / (len(multiples) - 1))]
+    multiples = trend_prior(0.0)[0]
+    prior = [trend_prior(d)[1] for d in D]
 
     cells = []  # d x multiple: the log-likelihood, the coefficient of z, and its variance
     for cov in covariances:

@@ -11,7 +11,7 @@ from lrdframe.estimators import pilot_spectrum
 from lrdframe.estimators.design import Design, Residuals
 from lrdframe.kernels.arfima import ARMA, FGN, MEMORY, NOISE
 from lrdframe.kernels.sampling import candidates
-from lrdframe.kernels.sampling.target import Target, Terms
+from lrdframe.kernels.sampling.target import _SLOPE_VARIANCES, DRIFT_ODDS, TREND_ODDS, Target, Terms
 from lrdframe.kernels.simd import lanes
 from lrdframe.kernels.statespace.kalman import MEANS, Sample
 from lrdframe.kernels.statespace.quadrature import EXACT_STEP
@@ -35,7 +35,14 @@ def target_with_mean(y):
     """The sampler's target for a series with an unknown mean and no other regressor."""
     x = np.empty((0, len(y)))
     sample = Sample(y, x, np.empty(0), True, True, EXACT_STEP, lanes.zeros(SUMS))
-    return Target(sample, Terms(0, 0.0, 0.0, 0.0, 0))
+    return Target(sample, Terms(0, 0.0, 0.0, False, 0))
+
+
+def trend_prior(d):
+    """The prior variances of a slope, as multiples of its sampling variance, and their masses."""
+    odds = np.interp(d, [0.5, 1.0], [TREND_ODDS, DRIFT_ODDS])
+    count = len(_SLOPE_VARIANCES)
+    return np.r_[0.0, _SLOPE_VARIANCES], np.r_[1.0, np.full(count, odds / count)] / (1 + odds)
 
 
 def arfima_models(*rows):

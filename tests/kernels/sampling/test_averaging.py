@@ -61,7 +61,7 @@ def evidence(y, x, weights, table):
     columns = len(x) + 1
     draws = np.empty((40 * WIDTH, averaging.COLUMNS))
     sums = np.empty((40, MEANS + columns + columns**2))
-    terms = Terms(0, 0.0, 0.0, 0.0, int(np.isfinite(y).sum()) - columns)
+    terms = Terms(0, 0.0, 0.0, False, int(np.isfinite(y).sum()) - columns)
     base = posterior.base_draws(candidates.most_parameters(table.models))
     return averaging.average(y, x, weights, True, terms, bands, power, table, base, draws, sums)[0]
 

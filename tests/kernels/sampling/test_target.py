@@ -13,6 +13,7 @@ from lrdframe.kernels.simd import lanes
 from lrdframe.kernels.statespace.kalman import MEANS, Sample
 from lrdframe.kernels.statespace.quadrature import EXACT_STEP
 from tests import dense
+from tests.kernels.sampling.support import trend_prior
 
 N = 50
 D = np.array([-0.4, 0.0, 0.2, 0.45, 0.55, 0.8, 1.0, 1.3])
@@ -43,7 +44,7 @@ def test_the_seasonal_factor_multiplies_each_polynomial(sar, sma, p, q, period):
     rng = np.random.default_rng(1)
     ar = rng.uniform(-0.2, 0.2, (lanes.WIDTH, p))
     ma = rng.uniform(-0.3, 0.3, (lanes.WIDTH, q))
-    terms = Terms(period, sar, sma, 0.0, 0)
+    terms = Terms(period, sar, sma, False, 0)
     loglik, probability = evaluate(y, np.empty((0, N)), terms, theta_rows(D, ar, ma), p, q)
 
     assert not probability.any()
@@ -58,23 +59,19 @@ def test_a_doubtful_trend_is_a_mixture_of_normal_priors_on_its_slope(rise, other
     """A normal prior on the slope adds a multiple of the line's outer product to the covariance."""
     y = series() + rise * LINE
     x = np.vstack([np.random.default_rng(2).normal(size=(others, N)), LINE])
-    odds = 0.4
     freedom = int(np.isfinite(y).sum()) - 1 - len(x)
     theta = theta_rows(D, np.full((lanes.WIDTH, 1), 0.3), np.empty(0))
-    loglik, probability = evaluate(y, x, Terms(0, 0.0, 0.0, odds, freedom), theta, 1, 0)
+    loglik, probability = evaluate(y, x, Terms(0, 0.0, 0.0, True, freedom), theta, 1, 0)
 
     design = np.column_stack([np.ones(N), x.T])
-    multiples = target._SLOPE_VARIANCES
-    prior = np.r_[1.0, np.full(len(multiples), odds / len(multiples))] / (1 + odds)
     # The kernel takes sigma2 at its estimate from one degree of freedom less.
     constant = ((freedom + 1) * np.log1p(1 / freedom) - 1) / 2
     for lane, d in enumerate(D):
         cov = dense.covariance(N, d, [0.3])
         _, sigma2, _, beta_cov = dense.likelihood(y, design, cov)
         sampling = beta_cov[-1, -1] / sigma2 * np.outer(LINE, LINE)
-        # Beyond this the Cholesky factor loses its digits, and the likelihood falls as the root.
-        held = np.minimum(np.r_[0.0, multiples], 1e10)
-        parts = np.array([dense.likelihood(y, design[:, :-1], cov + c * sampling)[0] for c in held])
-        parts += np.log(prior) - np.log((1 + np.r_[0.0, multiples]) / (1 + held)) / 2
+        multiples, prior = trend_prior(d)
+        parts = [dense.likelihood(y, design[:, :-1], cov + c * sampling)[0] for c in multiples]
+        parts += np.log(prior)
         assert loglik[lane] + constant == pytest.approx(scipy.special.logsumexp(parts), abs=2e-3)
         assert probability[lane] == pytest.approx(1 - scipy.special.softmax(parts)[0], abs=1e-3)
