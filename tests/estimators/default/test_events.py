@@ -26,19 +26,19 @@ def places(found):
 
 
 def test_the_search_finds_each_event_under_a_model_that_has_swallowed_them():
-    best = events.search(whitened(eventful(), 0.6), FREE, True).best
+    best = events.search(whitened(eventful(), 0.6), FREE, None).best
     assert places(best) == {(SHIFT, 100), (SHIFT, 280), (OUTLIER, 40), (OUTLIER, 200)}
     assert best.model.d < 0.35
 
 
 @pytest.mark.parametrize(("option", "left"), [("shifts", OUTLIER), ("outliers", SHIFT)])
 def test_a_kind_that_is_ruled_out_is_in_no_set(option, left):
-    search = events.search(whitened(eventful(), 0.6), FREE._replace(**{option: False}), True)
+    search = events.search(whitened(eventful(), 0.6), FREE._replace(**{option: False}), None)
     assert {kind for found in search.by_count.values() for kind, _ in places(found)} == {left}
 
 
 def test_each_count_of_shifts_has_a_set_with_that_many():
-    by_count = events.search(whitened(eventful(), 0.6), FREE, True).by_count
+    by_count = events.search(whitened(eventful(), 0.6), FREE, None).by_count
     assert {0, 1, 2} <= set(by_count)
     assert all(len(found.shifts) == count for count, found in by_count.items())
 
@@ -54,7 +54,7 @@ def test_the_rivals_stand_for_the_whole_mass():
     heights = np.array([1.0, 0.0, 1.0, 1.5, 2.0, 1.5, 1.0, 0.5, -3.0])
     picked = rivals(*heights)
     masses = np.exp([rival.found.log_probability + rival.log_multiple for rival in picked])
-    assert len(picked) <= len(events._QUANTILES) + 1
+    assert len(picked) <= events._MOST_RIVALS
     assert masses.sum() == pytest.approx(np.exp(heights).sum())
     assert [rival.share for rival in picked] == pytest.approx(np.sort(masses / masses.sum())[::-1])
 

@@ -153,8 +153,8 @@ def test_a_given_trend_is_known():
     y = CLEAN + 0.03 * TIME
     assert estimate(CLEAN, trend="ct")["weight_trend"] == 1
     assert estimate(y, exog={"time": TIME})["weight_trend"] == 0
-    with pytest.warns(lrdframe.DriftWarning, match="trend="):
-        result = y.lrd.estimate(trend="c", shifts=False)
+    result = estimate(y, trend="c", shifts=False)
+    assert result["caution"] & Caution.drift.value
     assert result["weight_trend"] == 0
     assert result["ci_low"] > 0.2
     assert y.lrd.estimate()["caution"] == 0
