@@ -6,12 +6,13 @@ import numpy as np
 
 from lrdframe.estimators import pilot_spectrum
 from lrdframe.estimators.default import events
-from lrdframe.estimators.default.discovery import Discovery
+from lrdframe.estimators.default.discovery import Discovery, Rival
 from lrdframe.estimators.default.structure import Event
 from lrdframe.estimators.default.whitening import Whitened
 from lrdframe.kernels.sampling import averaging, candidates, posterior
 from lrdframe.kernels.sampling.averaging import LOG_WEIGHT, MODEL, TREND
-from lrdframe.kernels.sampling.candidates import HAS_NOISE, Candidates
+from lrdframe.kernels.sampling.candidates import ARFIMA, FAMILY, HAS_NOISE, MA_ORDER, Candidates
+from lrdframe.kernels.sampling.season import Season
 from lrdframe.kernels.sampling.target import Terms
 from lrdframe.kernels.simd.lanes import WIDTH
 from lrdframe.kernels.statespace.events import OUTLIER, SHIFT
@@ -24,6 +25,9 @@ _FEWEST_DRAWS = 80  # in one run
 # little from the lowest frequencies, and spares the filter their columns.
 _VALUES_TO_HOLD = 25
 _FAST_CYCLE = 30  # steps
+# A model this far behind in log evidence, even with the shifts taken out, has the wrong short-run
+# shape. Other sets of shifts would not save it.
+_HOPELESS_MODEL = 15.0
 _CERTAIN_TREND = 30.0  # standard errors; the line is then a regressor like any other
 # Longer polynomials have sharper peaks, so they get the bands of this seasonal period.
 _FINER_BANDS = 8
@@ -39,6 +43,7 @@ class Run(NamedTuple):
     regressors: np.ndarray  # the places of the filter's regressors among the structure's columns
     removed: np.ndarray  # by column: the coefficient that was taken out of the series beforehand
     doubts_trend: bool  # the last regressor is then the line
+    by_model: np.ndarray  # the rough log evidence of each candidate
     log_evidence: float
     effective: float
 
@@ -59,8 +64,9 @@ class Finding(NamedTuple):
 def _table(white: Whitened, models: np.ndarray, bounds: tuple[float, float]) -> Candidates:
     longer = [row for row in white.spectrum().longer_models() if list(row) not in models.tolist()]
     if white.structure.factor.period:
-        # The surrogate has the factor taken out of the whole series, which is wrong for its noise.
-        models = models[models[:, HAS_NOISE] == 0]
+        # Each candidate then costs far more, so those that others imitate closely are left out.
+        noise_and_ma = models[:, HAS_NOISE] * models[:, MA_ORDER] > 0
+        models = models[~noise_and_ma & (models[:, FAMILY] == ARFIMA)]
     return candidates.from_table(np.vstack([models, *longer]), *bounds)
 
 
@@ -83,7 +89,9 @@ def _has_certain_trend(white: Whitened) -> bool:
     return bool(abs(slope) > _CERTAIN_TREND * se)
 
 
-def _run(white: Whitened, table: Candidates, share: float, certain_trend: bool) -> Run:
+def _run(rival: Rival, table: Candidates, wanted: np.ndarray, certain_trend: bool) -> Run:
+    """Sample the ``wanted`` rows of the table under one structure."""
+    white = rival.white
     series, structure = white.series, white.structure
     line = len(series.known)
     doubts_trend = bool(structure.trend and white.used[line]) and not certain_trend
@@ -98,17 +106,21 @@ def _run(white: Whitened, table: Candidates, share: float, certain_trend: bool) 
     y = series.y - removed @ white.columns
 
     is_long = table.max_p + table.max_q > 4
-    first, bands = pilot_spectrum.widening_bands(series.n, _FINER_BANDS * is_long)
-    gain = structure.factor.gain(pilot_spectrum.fourier_angles(series.n))
-    power = pilot_spectrum.band_means(white.ordinates / gain, first, bands)
+    period, *coefficients = structure.factor
+    first, bands = pilot_spectrum.widening_bands(series.n, max(period, _FINER_BANDS * is_long))
+    power = pilot_spectrum.band_means(white.ordinates, first, bands)
+    season = Season(period, np.array(coefficients, float), np.cos(period * bands.angle))
 
     freedom = series.nobs - series.constant - len(regressors)
-    terms = Terms(*structure.factor, doubts_trend, freedom)
+    terms = Terms(season, doubts_trend, freedom)
     columns = len(regressors) + 1
-    passes = int(max(share * DRAWS, _FEWEST_DRAWS)) // WIDTH
+    passes = int(max(rival.share * DRAWS, _FEWEST_DRAWS)) // WIDTH
     draws = np.empty((passes * WIDTH, averaging.COLUMNS))
     sums = np.empty((passes, MEANS + columns + columns**2))
-    base = posterior.base_draws(candidates.most_parameters(table.models))
+    base = posterior.base_draws(
+        candidates.most_parameters(table.models) + sum(map(bool, coefficients))
+    )
+    by_model = np.where(wanted, 0.0, -np.inf)
     log_evidence, effective = averaging.average(
         y,
         white.columns[regressors],
@@ -119,6 +131,7 @@ def _run(white: Whitened, table: Candidates, share: float, certain_trend: bool) 
         power,
         table,
         base,
+        by_model,
         draws,
         sums,
     )
@@ -127,7 +140,16 @@ def _run(white: Whitened, table: Candidates, share: float, certain_trend: bool) 
     weighed = events.weigh(white)
     log_evidence += weighed.log_prior
     return Run(
-        white, weighed, draws, sums, regressors, removed, doubts_trend, log_evidence, effective
+        white,
+        weighed,
+        draws,
+        sums,
+        regressors,
+        removed,
+        doubts_trend,
+        by_model,
+        log_evidence,
+        effective,
     )
 
 
@@ -138,7 +160,12 @@ class Mixture:
         table = _table(found.rivals[0].white, models, bounds)
         self.models = table.models
         certain_trend = _has_certain_trend(found.rivals[0].white)
-        self.runs = [_run(rival.white, table, rival.share, certain_trend) for rival in found.rivals]
+        wanted = np.ones(len(table.models), bool)
+        self.runs = [_run(found.rivals[0], table, wanted, certain_trend)]
+        if found.rivals[0].white.structure.of_kind(SHIFT):
+            by_model = self.runs[0].by_model
+            wanted = ~(by_model < by_model.max() - _HOPELESS_MODEL)
+        self.runs += [_run(rival, table, wanted, certain_trend) for rival in found.rivals[1:]]
         self._scattered_odds = found.scattered_odds
 
         pairs = zip(self.runs, found.rivals, strict=True)

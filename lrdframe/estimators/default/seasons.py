@@ -21,7 +21,7 @@ _FREE_ODDS = 0.05
 
 # One year of data cannot tell a season from memory. This lets two years lack a few days.
 _FEWEST_REPEATS = 1.9
-_FEWEST_FREE_REPEATS = 5  # without a calendar, a slower cycle is left to the memory
+_FEWEST_FREE_REPEATS = 2.5  # without a calendar, a slower cycle is left to the memory
 _SMOOTH_HARMONICS = 6  # the most for a period that is not whole, or longer than LONGEST_SEASON
 _VALUES_A_WAVE = 3  # observations for each cosine or sine, at the least
 # The prior variance of a wave's coefficient is one of these multiples of its sampling variance.
@@ -30,11 +30,13 @@ _WAVE_VARIANCES = np.array([2.0, 10.0, 100.0, 1e4])[:, None]
 # A peak is looked at if it stands this far above the log of the number of frequencies.
 _PEAK_MARGIN = 5.0
 _MOST_PEAKS = 3
+_NEIGHBOURS = 12  # Fourier frequencies to either side, above which a peak must stand as well
 _PADDING = 8  # the transform is this many times finer than the Fourier frequencies
 # A peak may be a harmonic up to this one. Its fundamental must then have this relative power.
 _HIGHEST_HARMONIC = 6
 _LOWER_HARMONIC_POWER = 8.0
 _NEWTON_STEPS = 2
+_FACTOR_WIDTH = 0.05  # of a seasonal factor's peaks, as a share of the distance between them
 _NEUTRAL_D = 0.5  # the middle of the range
 _PEAK_ERRORS = 3  # a whole period within so many standard errors of the peak's is taken for it
 
@@ -104,11 +106,14 @@ def _peak(white: Whitened) -> float | None:
         return None
     size = scipy.fft.next_fast_len(_PADDING * steps, real=True)
     power = abs(scipy.fft.rfft(on_grid, size)) ** 2 / white.freedom
-    slowest = _FEWEST_FREE_REPEATS * size // steps
+    slowest = int(_FEWEST_FREE_REPEATS * size / steps)
     if slowest >= len(power) or power[slowest:].max() < least:
         return None
 
     top = slowest + int(power[slowest:].argmax())
+    around = power[max(0, top - _NEIGHBOURS * _PADDING) : top + _NEIGHBOURS * _PADDING]
+    if power[top] < np.log(steps) * np.median(around) / np.log(2):  # it is broad, and no line
+        return None
     place = float(top)
     if slowest < top < len(power) - 1:
         below, middle, above = power[top - 1 : top + 2]
@@ -148,6 +153,12 @@ def _afresh(white: Whitened, cycles: tuple[Cycle, ...], freedom: Freedom) -> Whi
     return Whitened(white.series, structure._replace(factor=model.factor), model)
 
 
+def _is_harmonic(period: float, factor: SeasonalFactor) -> bool:
+    """Whether a wave of this period lies under one of the factor's peaks."""
+    harmonic = factor.period / period
+    return round(harmonic) > 0 and abs(harmonic - round(harmonic)) < _FACTOR_WIDTH
+
+
 def _next_cycle(white: Whitened, freedom: Freedom) -> Cycle | None:
     """The cycle behind the highest peak."""
     series, structure = white.series, white.structure
@@ -157,7 +168,8 @@ def _next_cycle(white: Whitened, freedom: Freedom) -> Cycle | None:
         model = pilot.Spectrum(white.ordinates, series.n, SeasonalFactor()).best(0)[0]
         white = Whitened(series, structure, model)
         period = _peak(white) or period
-    if period is None:
+    has_both = structure.factor.period in [cycle.period for cycle in structure.cycles]
+    if period is None or (has_both and _is_harmonic(period, structure.factor)):
         return None
     period = _refined(white, period)[0]
     with_wave = _afresh(white, (*structure.cycles, Cycle(period, 1)), freedom)
@@ -173,6 +185,8 @@ def _next_cycle(white: Whitened, freedom: Freedom) -> Cycle | None:
     period *= harmonic
     if abs(round(period) - period) <= _PEAK_ERRORS * harmonic * error:
         period = float(round(period))
+    if period != with_wave.model.factor.period and _is_harmonic(period, with_wave.model.factor):
+        return None
     cycle = _widest(period, series)
     return cycle if cycle.harmonics > 0 else None
 

@@ -17,8 +17,9 @@ import numpy as np
 from lrdframe.kernels.arfima import ARMA
 from lrdframe.kernels.jit import Floats, Ints, inlined, kernel, leaf
 from lrdframe.kernels.sampling import importance, resampling, surrogate
-from lrdframe.kernels.sampling.candidates import Candidates, to_parameters
+from lrdframe.kernels.sampling.candidates import Candidates, blank_theta, to_parameters
 from lrdframe.kernels.sampling.posterior import EXACT_ATTEMPT, FINAL_DRAWS, sample_model
+from lrdframe.kernels.sampling.season import SLOTS
 from lrdframe.kernels.sampling.target import Target, Terms, exact_loss
 from lrdframe.kernels.simd import lanes
 from lrdframe.kernels.simd.lanes import WIDTH
@@ -97,7 +98,7 @@ def _sample_joint(
     """Sample each model's posterior and ``log_evidence``, unless that is -inf already."""
     models = len(candidates.models)
     size = models * FINAL_DRAWS
-    theta = lanes.zeros(ARMA + candidates.max_p + candidates.max_q)
+    theta = blank_theta(candidates)
     joint = Joint(np.zeros((len(theta), size)), np.zeros(size), np.zeros(size))
     particles = importance.empty_particles(len(base), FINAL_DRAWS)
     for model in range(models):
@@ -110,7 +111,7 @@ def _sample_joint(
         )
         for at in range(0, FINAL_DRAWS, WIDTH):
             place = model * FINAL_DRAWS + at
-            to_parameters(candidates, model, particles.points, at, theta)
+            to_parameters(candidates, target.terms.season, model, particles.points, at, theta)
             for a in range(len(theta)):
                 lanes.store(joint.parameters[a], place, theta[a])
             lanes.store(joint.log_likelihood, place, lanes.load(particles.log_likelihood, at))
@@ -127,7 +128,7 @@ def _describe(parameters: Floats, max_p: int, chosen: Ints, draws: Floats) -> No
         draws[j, MODEL] = source // FINAL_DRAWS
         draws[j, AR_SUM] = 0.0
         draws[j, MA_SUM] = 0.0
-        for a in range(ARMA, len(parameters)):
+        for a in range(ARMA, len(parameters) - SLOTS):
             column = AR_SUM if a < ARMA + max_p else MA_SUM
             draws[j, column] += parameters[a, source]
 
@@ -154,7 +155,8 @@ def _reweigh(
     for at in range(0, len(chosen), WIDTH):
         surrogate.gather(joint.parameters, chosen, at, theta)
         loss, log_sigma2, trend = exact_loss(target, theta, p, q)
-        lanes.store(errors, at, surrogate.loss(bands, power, theta, p, q, spectrum) - loss)
+        approximate = surrogate.loss(bands, target.terms.season, power, theta, p, q, spectrum)
+        lanes.store(errors, at, approximate - loss)
         for j in range(WIDTH):
             sampled_under = joint.log_likelihood[chosen[at + j]]
             draws[at + j, LOG_WEIGHT] = -lanes.lane(loss, j) - sampled_under
@@ -176,13 +178,15 @@ def average(
     power: Floats,
     candidates: Candidates,
     base: Floats,
+    by_model: Floats,
     draws: Floats,
     sums: Floats,
 ) -> tuple[float, float]:
     """Weighted posterior draws for one series, by the steps at the top of this file.
 
     The first four arguments are as in ``kalman.Sample``. ``power`` is the periodogram by band, and
-    is overwritten. ``base`` comes from ``posterior.base_draws``.
+    is overwritten. ``base`` comes from ``posterior.base_draws``. ``by_model`` is -inf for a model
+    to leave out and else finite, and gets each model's log evidence under the surrogate.
 
     The results are ``draws``, draw x COLUMNS, with a multiple of eight draws, and ``sums``, the
     filter's regression sums at every eighth draw from SUMMED_LANE on. Returns the log evidence, up
@@ -196,7 +200,6 @@ def average(
     target = Target(sample, terms)
     calibrated = surrogate.calibrate(target, bands, power, low, high)
     widened = surrogate.scale_counts(calibrated, _WIDENING)
-    by_model = np.zeros(len(candidates.models))
     log_evidence = effective = math.nan
     for attempt in range(EXACT_ATTEMPT + 1):
         joint = _sample_joint(target, widened, power, candidates, attempt, base, by_model)
@@ -215,5 +218,7 @@ def average(
         if effective > enough:
             break
         _drop_hopeless(by_model, draws, attempt + 1 == EXACT_ATTEMPT)
-        surrogate.recalibrate(calibrated, power, joint.parameters, p, q, chosen, errors)
+        surrogate.recalibrate(
+            calibrated, terms.season, power, joint.parameters, p, q, chosen, errors
+        )
     return log_evidence, effective

@@ -6,7 +6,8 @@ autocorrelation r has the density 3/4 (1 - r^2), because a unit root belongs to 
 beside d halves a model's probability, and so does a family other than ARFIMA.
 
 The sampler's coordinates are d, then atanh(r) for the p AR and the q MA partial autocorrelations,
-then the log of the noise variance over sigma2. All but d range over the whole line.
+then the log of the noise variance over sigma2, then atanh of any seasonal coefficients, whose prior
+is that of r. All but d range over the whole line.
 """
 
 import math
@@ -15,7 +16,8 @@ from typing import NamedTuple
 import numpy as np
 
 from lrdframe.kernels.arfima import ARMA, FGN, MEMORY, NOISE, from_partials
-from lrdframe.kernels.jit import Floats, Ints, leaf
+from lrdframe.kernels.jit import Floats, Ints, helper, leaf
+from lrdframe.kernels.sampling.season import SLOTS, Season
 from lrdframe.kernels.simd import lanes
 from lrdframe.kernels.simd.lanes import LaneArray, Lanes
 
@@ -90,6 +92,11 @@ def most_parameters(models: np.ndarray) -> int:
     return 1 + int(models[:, :FAMILY].sum(axis=1).max())
 
 
+@helper
+def blank_theta(candidates: Candidates) -> LaneArray:
+    return lanes.zeros(ARMA + candidates.max_p + candidates.max_q + SLOTS)
+
+
 @leaf
 def _logistic(log_odds: Lanes) -> tuple[Lanes, Lanes]:
     """The log of the standard logistic density, and the log odds held within their limit."""
@@ -107,7 +114,7 @@ def _log_fade(x: Lanes) -> Lanes:
 
 @leaf
 def to_parameters(
-    candidates: Candidates, model: int, points: Floats, at: int, theta: LaneArray
+    candidates: Candidates, season: Season, model: int, points: Floats, at: int, theta: LaneArray
 ) -> Lanes:
     """Fill ``theta`` from the eight draws ``points[:, at : at + 8]``, and return their log prior.
 
@@ -153,4 +160,13 @@ def to_parameters(
         log_memory = 2 * math.log(_LONG_PERIOD / (2 * math.pi)) * theta[MEMORY]
         gain = ma_at_one / ar_at_one
         log_prior += _log_fade(gain * gain * lanes.exp(log_memory - log_odds) / _FAINT_SIGNAL)
+
+    a = 1 + p + q + candidates.models[model, HAS_NOISE]
+    for i in range(SLOTS):
+        if season.pilot[i]:
+            log_density, log_odds = _logistic(2.0 * lanes.load(points[a], at))
+            log_prior += math.log(12.0) + 2.0 * log_density
+            theta[len(theta) - SLOTS + i] = 0.5 * log_odds
+            from_partials(theta, len(theta) - SLOTS + i, 1, 1.0)
+            a += 1
     return log_prior

@@ -6,10 +6,10 @@ rounds, a final and larger round gives the result.
 """
 
 import functools
+import math
 
 import numpy as np
 
-from lrdframe.kernels.arfima import ARMA
 from lrdframe.kernels.jit import Floats, helper, inlined
 from lrdframe.kernels.sampling import importance, surrogate
 from lrdframe.kernels.sampling.candidates import (
@@ -17,9 +17,11 @@ from lrdframe.kernels.sampling.candidates import (
     HAS_NOISE,
     MA_ORDER,
     Candidates,
+    blank_theta,
     to_parameters,
 )
 from lrdframe.kernels.sampling.importance import COMPONENTS, Particles, Proposal
+from lrdframe.kernels.sampling.season import SLOTS, Season
 from lrdframe.kernels.sampling.target import Target, exact_loss
 from lrdframe.kernels.simd import lanes
 from lrdframe.kernels.simd.lanes import WIDTH
@@ -55,6 +57,7 @@ _FEWEST_TO_TEMPER = 12.0
 _D_SCALES_IN_RANGE = 6
 _PARTIAL_SCALE = 0.9
 _NOISE_SCALE = 1.6
+_SEASONAL_SCALE = 0.3  # around the pilot's estimate
 
 
 @functools.cache
@@ -64,10 +67,11 @@ def base_draws(dimension: int) -> np.ndarray:
 
 
 @helper
-def _first_proposal(candidates: Candidates, model: int) -> Proposal:
+def _first_proposal(candidates: Candidates, season: Season, model: int) -> Proposal:
     """A proposal that covers the model's prior."""
     partials = candidates.models[model, AR_ORDER] + candidates.models[model, MA_ORDER]
-    k = 1 + partials + candidates.models[model, HAS_NOISE]
+    own = 1 + partials + candidates.models[model, HAS_NOISE]
+    k = own + (season.pilot[0] != 0) + (season.pilot[1] != 0)
     low = candidates.ranges[model, 0]
     span = candidates.ranges[model, 1] - low
     centre = np.zeros((COMPONENTS, k))
@@ -75,8 +79,14 @@ def _first_proposal(candidates: Candidates, model: int) -> Proposal:
     for c in range(COMPONENTS):
         centre[c, 0] = low + span * (c + 0.5) / COMPONENTS
         root[c, 0, 0] = span / _D_SCALES_IN_RANGE
-        for a in range(1, k):
+        for a in range(1, own):
             root[c, a, a] = _PARTIAL_SCALE if a <= partials else _NOISE_SCALE
+        a = own
+        for i in range(SLOTS):
+            if season.pilot[i]:
+                centre[c, a] = math.atanh(season.pilot[i])
+                root[c, a, a] = _SEASONAL_SCALE
+                a += 1
     return Proposal(centre, root)
 
 
@@ -100,10 +110,11 @@ def sample_model(
     q = candidates.models[model, MA_ORDER]
     # The MA terms follow the longest AR polynomial. Without them, its padding can be left off.
     p = candidates.max_p if q else candidates.models[model, AR_ORDER]
-    theta = lanes.zeros(ARMA + candidates.max_p + candidates.max_q)
+    theta = blank_theta(candidates)
+    season = target.terms.season
     spectrum = lanes.zeros(len(power))
 
-    proposal = _first_proposal(candidates, model)
+    proposal = _first_proposal(candidates, season, model)
     exponent = 0.0
     full_rounds_left = _FIRST_FULL_ROUNDS if attempt == 0 else _RETRY_FULL_ROUNDS
     exact = False
@@ -123,8 +134,8 @@ def sample_model(
 
         for at in range(0, size, WIDTH):
             log_ratio = lanes.load(particles.log_ratio, at)
-            log_ratio += to_parameters(candidates, model, particles.points, at, theta)
-            log_likelihood = -surrogate.loss(bands, power, theta, p, q, spectrum)
+            log_ratio += to_parameters(candidates, season, model, particles.points, at, theta)
+            log_likelihood = -surrogate.loss(bands, season, power, theta, p, q, spectrum)
             if exact:
                 # What is tempered is the exact likelihood over the surrogate, until the last round.
                 settled = lanes.splat(0.0) if final else log_likelihood

@@ -12,6 +12,7 @@ import numpy as np
 from lrdframe.kernels.arfima import ARMA, CONCENTRATED, from_partials, gaussian
 from lrdframe.kernels.jit import Floats, Ints, helper, inlined, leaf
 from lrdframe.kernels.optimise import clip, solve
+from lrdframe.kernels.sampling.season import SAR, SLOTS, SMA, Season, colour
 from lrdframe.kernels.sampling.target import Target, exact_loss
 from lrdframe.kernels.series.regression import dot
 from lrdframe.kernels.simd import lanes
@@ -20,9 +21,8 @@ from lrdframe.kernels.spectral import whittle
 from lrdframe.kernels.spectral.whittle import Bands
 
 # The calibration fits an ARFIMA(_ORDER, d, 0), which can mimic most smooth spectra. A point and its
-# forward differences must fit into the eight lanes, so the order is at most 6.
+# forward differences must fit into the eight lanes, with room for one seasonal coefficient.
 _ORDER = 5
-_PARAMETERS = 1 + _ORDER
 _DIFFERENCE = 1e-5  # the step of those differences
 _FIRST_D = 0.4  # near the middle of the default bounds
 
@@ -60,7 +60,8 @@ _LEAST_INFORMATION = 1e-3
 class Scoring(NamedTuple):
     """The state of Fisher scoring for the ARFIMA(_ORDER, d, 0)."""
 
-    point: Floats  # d, then the atanh of each partial autocorrelation
+    point: Floats  # d, then the atanh of each partial autocorrelation, and of a seasonal term
+    season: Season
     theta: LaneArray  # the point in lane 0, and with coordinate a moved in lane a + 1
     spectrum: LaneArray  # of each band, in the same lanes
     slopes: Floats  # coordinate x band: derivatives of the log spectrum, centred over the bands
@@ -69,12 +70,27 @@ class Scoring(NamedTuple):
     step: Floats
 
 
+@inlined
+def _fill_spectrum(
+    bands: Bands, season: Season, theta: LaneArray, p: int, q: int, spectrum: LaneArray
+) -> None:
+    whittle.spectrum(bands, theta, p, q, spectrum)
+    if season.period:
+        colour(theta, season, spectrum)
+
+
 @helper
 def loss(
-    bands: Bands, power: Floats, theta: LaneArray, p: int, q: int, spectrum: LaneArray
+    bands: Bands,
+    season: Season,
+    power: Floats,
+    theta: LaneArray,
+    p: int,
+    q: int,
+    spectrum: LaneArray,
 ) -> Lanes:
     """Minus the surrogate log-likelihood, with sigma2 concentrated out. It fills ``spectrum``."""
-    whittle.spectrum(bands, theta, p, q, spectrum)
+    _fill_spectrum(bands, season, theta, p, q, spectrum)
     count, log_det, squares = whittle.sums(bands.count, power, spectrum, False)
     return gaussian(CONCENTRATED, theta, count, log_det, squares)[0]
 
@@ -130,12 +146,24 @@ def _discount(y: Floats, count: Floats, spectrum: LaneArray, out: Floats) -> Non
 
 
 @leaf
-def _set_stencil(point: Floats, theta: LaneArray) -> None:
+def _moving_slot(season: Season) -> int:
+    """The seasonal coefficient that the calibration moves. Any other stays at the pilot's value."""
+    return SAR if season.pilot[SAR] else SMA
+
+
+@leaf
+def _set_stencil(scoring: Scoring) -> None:
     """Put the point and its forward differences into the lanes."""
+    point, theta = scoring.point, scoring.theta
+    seasonal = ARMA + _ORDER + _moving_slot(scoring.season)
+    for i in range(SLOTS):
+        theta[ARMA + _ORDER + i] = lanes.splat(scoring.season.pilot[i])
     for a in range(len(point)):
-        place = ARMA + a - 1 if a else 0
+        place = seasonal if a > _ORDER else ARMA + a - 1 if a else 0
         theta[place] = lanes.with_lane(lanes.splat(point[a]), a + 1, point[a] + _DIFFERENCE)
-    from_partials(theta, ARMA, len(point) - 1, 1.0)
+    from_partials(theta, ARMA, _ORDER, 1.0)
+    if scoring.season.period:
+        from_partials(theta, seasonal, 1, 1.0)
 
 
 @leaf
@@ -192,8 +220,8 @@ def _climb(scoring: Scoring, bands: Bands, power: Floats, low: float, high: floa
     """Move the point to the surrogate's peak by Fisher scoring. False if a step is not finite."""
     point = scoring.point
     for _ in range(_MOST_STEPS):
-        _set_stencil(point, scoring.theta)
-        losses = loss(bands, power, scoring.theta, _ORDER, 0, scoring.spectrum)
+        _set_stencil(scoring)
+        losses = loss(bands, scoring.season, power, scoring.theta, _ORDER, 0, scoring.spectrum)
         _differentiate(scoring, bands.count, losses)
         against_bound = point[0] <= low if scoring.gradient[0] < 0 else point[0] >= high
         if against_bound:
@@ -227,22 +255,27 @@ def calibrate(target: Target, bands: Bands, power: Floats, low: float, high: flo
     their counts discounted for the gaps, so that the curvatures roughly agree too.
     """
     discounted = scale_counts(bands, 1.0)
+    season = target.terms.season
+    k = 1 + _ORDER + (season.period > 0)
     scoring = Scoring(
-        point=np.zeros(_PARAMETERS),
-        theta=lanes.zeros(ARMA + _ORDER),
+        point=np.zeros(k),
+        season=season,
+        theta=lanes.zeros(ARMA + _ORDER + SLOTS),
         spectrum=lanes.zeros(len(power)),
-        slopes=np.empty((_PARAMETERS, len(power))),
-        gradient=np.empty(_PARAMETERS),
-        information=np.empty(_PARAMETERS * _PARAMETERS),
-        step=np.empty(_PARAMETERS),
+        slopes=np.empty((k, len(power))),
+        gradient=np.empty(k),
+        information=np.empty(k * k),
+        step=np.empty(k),
     )
     scoring.point[0] = clip(_FIRST_D, low, high)
+    if season.period:
+        scoring.point[k - 1] = math.atanh(season.pilot[_moving_slot(season)])
     for correction in range(_MOST_CORRECTIONS):
         if not _climb(scoring, discounted, power, low, high):
             break
 
-        _set_stencil(scoring.point, scoring.theta)
-        approximate = loss(discounted, power, scoring.theta, _ORDER, 0, scoring.spectrum)
+        _set_stencil(scoring)
+        approximate = loss(discounted, season, power, scoring.theta, _ORDER, 0, scoring.spectrum)
         exact = exact_loss(target, scoring.theta, _ORDER, 0)[0]
         _differentiate(scoring, discounted.count, exact - approximate)
         gain = _solve_step(scoring)
@@ -292,7 +325,14 @@ def _ridge_regression(x: Floats, y: Floats, slopes: Floats) -> bool:
 
 @helper
 def recalibrate(
-    bands: Bands, power: Floats, parameters: Floats, p: int, q: int, chosen: Ints, errors: Floats
+    bands: Bands,
+    season: Season,
+    power: Floats,
+    parameters: Floats,
+    p: int,
+    q: int,
+    chosen: Ints,
+    errors: Floats,
 ) -> None:
     """Adjust ``power`` in place to the ``errors``, exact less surrogate log-likelihood.
 
@@ -305,7 +345,7 @@ def recalibrate(
     spectrum = lanes.zeros(len(power))
     for at in range(0, len(chosen), WIDTH):
         gather(parameters, chosen, at, theta)
-        whittle.spectrum(bands, theta, p, q, spectrum)
+        _fill_spectrum(bands, season, theta, p, q, spectrum)
         count, _, squares = whittle.sums(bands.count, power, spectrum, True)
         for b in range(len(power)):
             derivative = -bands.count[b] * power[b] * count / (spectrum[b] * squares)

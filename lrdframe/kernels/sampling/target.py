@@ -1,7 +1,6 @@
 """The exact likelihood that the sampler aims at: restricted, and with the terms of one structure.
 
-A seasonal ARMA factor is held at its estimate, and multiplies every candidate's polynomials. A
-linear trend may be in doubt. The likelihood is then a mixture of that with it and that without.
+A linear trend may be in doubt. The likelihood is then a mixture of that with it and that without.
 """
 
 import math
@@ -9,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lrdframe.kernels.arfima import ARMA, CONCENTRATED, MEMORY
-from lrdframe.kernels.arfima.polynomials import multiply
-from lrdframe.kernels.jit import compile_compactly, helper, inlined, leaf
+from lrdframe.kernels.arfima import CONCENTRATED, MEMORY
+from lrdframe.kernels.jit import compile_compactly, inlined, leaf
+from lrdframe.kernels.sampling.season import Season, multiplied_out
 from lrdframe.kernels.simd import lanes
 from lrdframe.kernels.simd.lanes import LaneArray, Lanes
 from lrdframe.kernels.statespace.kalman import LAST_INFORMATION, LAST_SHARE, Sample, likelihood
@@ -25,9 +24,7 @@ TREND_ODDS, DRIFT_ODDS = 3 / 7, 3.0
 
 
 class Terms(NamedTuple):
-    period: int
-    sar: float  # 0 for none
-    sma: float
+    season: Season
     doubts_trend: bool  # whether the last regressor is a line that may not belong
     freedom: int  # the observations less the regressors
 
@@ -35,25 +32,6 @@ class Terms(NamedTuple):
 class Target(NamedTuple):
     sample: Sample
     terms: Terms
-
-
-@helper
-def _with_season(theta: LaneArray, p: int, q: int, terms: Terms) -> tuple[LaneArray, int, int]:
-    """theta with the seasonal factor multiplied out, and its orders."""
-    compile_compactly()
-    ar_lags = p + terms.period if terms.sar else p
-    ma_lags = q + terms.period if terms.sma else q
-    factor = ARMA + ar_lags + ma_lags
-    product = lanes.zeros(factor + 1)
-    for i in range(ARMA + p + q):
-        product[i if i < ARMA + p else i + ar_lags - p] = theta[i]
-    if terms.sar:
-        product[factor] = lanes.splat(terms.sar)
-        multiply(product, ARMA, ar_lags, factor, 1, terms.period, 1.0)
-    if terms.sma:
-        product[factor] = lanes.splat(terms.sma)
-        multiply(product, ARMA + ar_lags, ma_lags, factor, 1, terms.period, -1.0)
-    return product, ar_lags, ma_lags
 
 
 @leaf
@@ -90,7 +68,7 @@ def _doubt_trend(sums: LaneArray, terms: Terms, d: Lanes, log_sigma2: Lanes) -> 
 @inlined
 def exact_loss(target: Target, theta: LaneArray, p: int, q: int) -> tuple[Lanes, Lanes, Lanes]:
     """Minus the log-likelihood, log sigma2, and the posterior probability of a doubtful trend."""
-    product, ar_lags, ma_lags = _with_season(theta, p, q, target.terms)
+    product, ar_lags, ma_lags = multiplied_out(theta, p, q, target.terms.season)
     loss, log_sigma2 = likelihood(target.sample, product, ar_lags, ma_lags, CONCENTRATED)
     probability = lanes.splat(0.0)
     if target.terms.doubts_trend:

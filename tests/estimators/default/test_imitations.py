@@ -246,3 +246,9 @@ def test_returns_and_prices_have_one_hurst_exponent():
     prices = pd.Series(np.log(sp500.load()["Adj Close"].to_numpy()))
     of_prices = prices.lrd.hurst(kind="levels", errors="ignore")["H"]
     assert prices.diff().lrd.hurst(errors="ignore")["H"] == pytest.approx(of_prices, abs=0.03)
+
+
+def test_a_cycle_of_three_repeats_is_found_without_a_calendar():
+    result = estimate(pd.Series(simulated(300, 0.3, 0) + 5 * wave(300, 100)))
+    assert result["period"] == pytest.approx(100, abs=2)
+    assert covers(result, 0.3)

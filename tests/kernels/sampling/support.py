@@ -11,6 +11,7 @@ from lrdframe.estimators import pilot_spectrum
 from lrdframe.estimators.design import Design, Residuals
 from lrdframe.kernels.arfima import ARMA, FGN, MEMORY, NOISE
 from lrdframe.kernels.sampling import candidates
+from lrdframe.kernels.sampling.season import SLOTS, Season
 from lrdframe.kernels.sampling.target import _SLOPE_VARIANCES, DRIFT_ODDS, TREND_ODDS, Target, Terms
 from lrdframe.kernels.simd import lanes
 from lrdframe.kernels.statespace.kalman import MEANS, Sample
@@ -18,6 +19,7 @@ from lrdframe.kernels.statespace.quadrature import EXACT_STEP
 from tests import dense
 
 SUMS = MEANS + 2  # the filter's, without regressors
+NO_SEASON = Season(0, np.zeros(SLOTS), np.empty(0))
 
 
 @functools.cache
@@ -35,7 +37,7 @@ def target_with_mean(y):
     """The sampler's target for a series with an unknown mean and no other regressor."""
     x = np.empty((0, len(y)))
     sample = Sample(y, x, np.empty(0), True, True, EXACT_STEP, lanes.zeros(SUMS))
-    return Target(sample, Terms(0, 0.0, 0.0, False, 0))
+    return Target(sample, Terms(Season(0, np.zeros(SLOTS), np.empty(0)), False, 0))
 
 
 def trend_prior(d):
@@ -51,19 +53,20 @@ def arfima_models(*rows):
 
 
 @numba.njit
-def _fill(table, model, points, parameters, log_prior):
+def _fill(table, season, model, points, parameters, log_prior):
     theta = lanes.zeros(len(parameters))
     for at in range(0, len(log_prior), lanes.WIDTH):
-        lanes.store(log_prior, at, candidates.to_parameters(table, model, points, at, theta))
+        density = candidates.to_parameters(table, season, model, points, at, theta)
+        lanes.store(log_prior, at, density)
         for a in range(len(theta)):
             lanes.store(parameters[a], at, theta[a])
 
 
-def to_parameters(table, model, points):
+def to_parameters(table, model, points, season=NO_SEASON):
     """The full parameter vectors at coordinate x draw points, and their log prior."""
-    parameters = np.empty((ARMA + table.max_p + table.max_q, points.shape[1]))
+    parameters = np.empty((ARMA + table.max_p + table.max_q + SLOTS, points.shape[1]))
     log_prior = np.empty(points.shape[1])
-    _fill(table, model, np.ascontiguousarray(points), parameters, log_prior)
+    _fill(table, season, model, np.ascontiguousarray(points), parameters, log_prior)
     return parameters, log_prior
 
 

@@ -6,11 +6,13 @@ import scipy.special
 import lrdframe
 from lrdframe.kernels.arfima import ARMA
 from lrdframe.kernels.sampling import averaging, candidates, posterior
+from lrdframe.kernels.sampling.season import SLOTS
 from lrdframe.kernels.sampling.target import Terms
 from lrdframe.kernels.simd.lanes import WIDTH
 from lrdframe.kernels.statespace.kalman import MEANS
 from tests import dense
 from tests.kernels.sampling.support import (
+    NO_SEASON,
     SUMS,
     arfima_models,
     call,
@@ -33,9 +35,9 @@ def test_chosen_draws_get_their_exact_weights_and_the_errors_of_the_surrogate():
     n = 60
     y, bands, power = prepare(lrdframe.simulate(n, 0.3, missing=0.2, seed=0))
     rng = np.random.default_rng(0)
-    parameters = np.zeros((ARMA + 3, 30))
+    parameters = np.zeros((ARMA + 3 + SLOTS, 30))
     parameters[0] = rng.uniform(-0.3, 1.2, 30)
-    parameters[ARMA:] = rng.uniform(-0.4, 0.4, (3, 30))
+    parameters[ARMA:-SLOTS] = rng.uniform(-0.4, 0.4, (3, 30))
     joint = averaging.Joint(parameters, rng.normal(size=30), np.ones(30))
     chosen = rng.integers(30, size=2 * WIDTH)
 
@@ -45,7 +47,7 @@ def test_chosen_draws_get_their_exact_weights_and_the_errors_of_the_surrogate():
 
     for source, row, error in zip(chosen, draws, errors, strict=True):
         d = parameters[0, source]
-        ar, ma = np.split(parameters[ARMA:, source], [1])
+        ar, ma = np.split(parameters[ARMA:-SLOTS, source], [1])
         exact, sigma2, _, _ = dense.likelihood(y, np.ones((n, 1)), dense.covariance(n, d, ar, ma))
         assert row[averaging.D] == d
         assert row[averaging.AR_SUM] == pytest.approx(ar.sum())
@@ -61,9 +63,10 @@ def evidence(y, x, weights, table):
     columns = len(x) + 1
     draws = np.empty((40 * WIDTH, averaging.COLUMNS))
     sums = np.empty((40, MEANS + columns + columns**2))
-    terms = Terms(0, 0.0, 0.0, False, int(np.isfinite(y).sum()) - columns)
+    terms = Terms(NO_SEASON, False, int(np.isfinite(y).sum()) - columns)
     base = posterior.base_draws(candidates.most_parameters(table.models))
-    return averaging.average(y, x, weights, True, terms, bands, power, table, base, draws, sums)[0]
+    inputs = (y, x, weights, True, terms, bands, power, table, base)
+    return averaging.average(*inputs, np.zeros(len(table.models)), draws, sums)[0]
 
 
 @pytest.mark.parametrize("size", [0.0, 3.0])

@@ -7,7 +7,7 @@ import lrdframe
 from lrdframe.kernels.arfima import ARMA
 from lrdframe.kernels.sampling import surrogate
 from tests import dense
-from tests.kernels.sampling.support import call, prepare, target_with_mean, whittle
+from tests.kernels.sampling.support import NO_SEASON, call, prepare, target_with_mean, whittle
 
 AR_NAMES = [f"ar{lag}" for lag in range(1, 6)]
 
@@ -72,5 +72,5 @@ def test_recalibration_recovers_a_likelihood_from_its_errors():
     before = errors()
     given = before.copy()
     given[::7] = np.nan
-    call(surrogate.recalibrate, bands, power, parameters, 1, 2, chosen, given)
+    call(surrogate.recalibrate, bands, NO_SEASON, power, parameters, 1, 2, chosen, given)
     assert errors().std() < 0.05 * before.std()

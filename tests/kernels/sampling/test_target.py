@@ -8,12 +8,13 @@ import scipy.special
 import lrdframe
 from lrdframe.kernels.arfima import spread, theta_rows
 from lrdframe.kernels.sampling import target
+from lrdframe.kernels.sampling.season import SLOTS, Season
 from lrdframe.kernels.sampling.target import Target, Terms
 from lrdframe.kernels.simd import lanes
 from lrdframe.kernels.statespace.kalman import MEANS, Sample
 from lrdframe.kernels.statespace.quadrature import EXACT_STEP
 from tests import dense
-from tests.kernels.sampling.support import trend_prior
+from tests.kernels.sampling.support import NO_SEASON, trend_prior
 
 N = 50
 D = np.array([-0.4, 0.0, 0.2, 0.45, 0.55, 0.8, 1.0, 1.3])
@@ -44,8 +45,9 @@ def test_the_seasonal_factor_multiplies_each_polynomial(sar, sma, p, q, period):
     rng = np.random.default_rng(1)
     ar = rng.uniform(-0.2, 0.2, (lanes.WIDTH, p))
     ma = rng.uniform(-0.3, 0.3, (lanes.WIDTH, q))
-    terms = Terms(period, sar, sma, False, 0)
-    loglik, probability = evaluate(y, np.empty((0, N)), terms, theta_rows(D, ar, ma), p, q)
+    terms = Terms(Season(period, np.sign([sar, sma]), np.empty(0)), False, 0)
+    theta = np.column_stack([theta_rows(D, ar, ma), np.tile([sar, sma], (lanes.WIDTH, 1))])
+    loglik, probability = evaluate(y, np.empty((0, N)), terms, theta, p, q)
 
     assert not probability.any()
     for lane, d in enumerate(D):
@@ -60,8 +62,8 @@ def test_a_doubtful_trend_is_a_mixture_of_normal_priors_on_its_slope(rise, other
     y = series() + rise * LINE
     x = np.vstack([np.random.default_rng(2).normal(size=(others, N)), LINE])
     freedom = int(np.isfinite(y).sum()) - 1 - len(x)
-    theta = theta_rows(D, np.full((lanes.WIDTH, 1), 0.3), np.empty(0))
-    loglik, probability = evaluate(y, x, Terms(0, 0.0, 0.0, True, freedom), theta, 1, 0)
+    theta = theta_rows(D, np.full((lanes.WIDTH, 1), 0.3), np.zeros(SLOTS))
+    loglik, probability = evaluate(y, x, Terms(NO_SEASON, True, freedom), theta, 1, 0)
 
     design = np.column_stack([np.ones(N), x.T])
     # The kernel takes sigma2 at its estimate from one degree of freedom less.
