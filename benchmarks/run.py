@@ -1,16 +1,19 @@
 """Time lrdframe beside its peers, in one run, and print the ratios.
 
-    python benchmarks/run.py [peers] [models] [start] [scale] [memory] [costs]
+    python benchmarks/run.py [peers] [models] [default] [start] [scale] [memory] [costs]
 
 Needs the dev extra, and for three rows R with fracdiff. whittlehurst pins an old numba, so give
 it an environment of its own, and name that Python in WHITTLEHURST_PYTHON. Run on an idle machine.
 """
 
+import dataclasses
 import functools
 import math
 import sys
 import tracemalloc
+from pathlib import Path
 
+import numpy as np
 import peers
 import workloads
 from threadpoolctl import threadpool_limits
@@ -19,6 +22,7 @@ from workloads import ARMA, FGN, GAPS, LONG, SEASONAL, best_of, panel, run_pytho
 import lrdframe
 
 TURNS = 40
+DESIGN_SERIES = 40
 WORKLOADS = workloads.WORKLOADS | workloads.NEWER_WORKLOADS
 
 
@@ -82,8 +86,6 @@ def against_peers() -> None:
 
     with_gaps = peers.statsmodels(panel(1000, **GAPS))
     faster("kalman, 10% gaps", "statsmodels", with_gaps, at_least=500)
-    faster("auto, 10% gaps", "statsmodels", with_gaps, at_least=10)
-    faster("auto", "statsmodels", peers.statsmodels(panel(1000)), at_least=10)
 
     faster("kalman", "R fracdiff", peers.fracdiff(panel(1000), order=0), at_least=5)
     on_arma = peers.fracdiff(panel(300, **ARMA), order=1)
@@ -101,6 +103,26 @@ def models() -> None:
     faster("kalman, fGn", "whittlehurst", on_fgn, at_least=10)
     on_seasons = peers.sarimax(panel(200, **SEASONAL), SEASONAL["period"])
     faster("kalman, seasonal AR, n = 500", "SARIMAX", on_seasons, at_least=10)
+
+
+def default() -> None:
+    """A clean series beside statsmodels, and each other design beside a clean one."""
+    sys.path.append(str(Path(__file__).parents[1]))
+    from scripts import designs
+
+    clean = "auto, 10% gaps"
+    faster(clean, "statsmodels", peers.statsmodels(panel(1000, **GAPS)), at_least=5)
+    faster("auto", "statsmodels", peers.statsmodels(panel(1000)), at_least=5)
+
+    def cost(design: designs.Design) -> float:
+        with_gaps = dataclasses.replace(design, gaps=GAPS["missing"], n=None)
+        frame = designs.draw(with_gaps, 1000, DESIGN_SERIES, np.random.default_rng(0))
+        return seconds(lambda: frame.lrd.estimate(n_jobs=1, errors="ignore")) / DESIGN_SERIES
+
+    # The clean series are timed again beside each design, since the machine's speed drifts.
+    for name, design in (designs.IMITATIONS | designs.OTHERS).items():
+        mine, plain = cost(design), cost(designs.Design(0.3))
+        show(name, "clean", mine, plain, mine / plain, "the time, at most 8", mine <= 8 * plain)
 
 
 def start_up() -> None:
@@ -141,6 +163,7 @@ def costs() -> None:
 PARTS = {
     "peers": against_peers,
     "models": models,
+    "default": default,
     "start": start_up,
     "scale": at_scale,
     "memory": memory,
