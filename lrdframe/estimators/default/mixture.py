@@ -28,6 +28,9 @@ _FAST_CYCLE = 30  # steps
 # A model this far behind in log evidence, even with the shifts taken out, has the wrong short-run
 # shape. Other sets of shifts would not save it.
 _HOPELESS_MODEL = 15.0
+# A run with less of the rough mass than this does without the costly last attempt. If the others
+# fail, its evidence comes out too low, and it drops out.
+_LEAST_SHARE_FOR_EXACT = 0.25
 _CERTAIN_TREND = 30.0  # standard errors; the line is then a regressor like any other
 # Longer polynomials have sharper peaks, so they get the bands of this seasonal period.
 _FINER_BANDS = 8
@@ -131,6 +134,7 @@ def _run(rival: Rival, table: Candidates, wanted: np.ndarray, certain_trend: boo
         power,
         table,
         base,
+        posterior.EXACT_ATTEMPT + (rival.share > _LEAST_SHARE_FOR_EXACT),
         by_model,
         draws,
         sums,

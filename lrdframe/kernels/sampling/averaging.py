@@ -178,6 +178,7 @@ def average(
     power: Floats,
     candidates: Candidates,
     base: Floats,
+    attempts: int,
     by_model: Floats,
     draws: Floats,
     sums: Floats,
@@ -185,8 +186,9 @@ def average(
     """Weighted posterior draws for one series, by the steps at the top of this file.
 
     The first four arguments are as in ``kalman.Sample``. ``power`` is the periodogram by band, and
-    is overwritten. ``base`` comes from ``posterior.base_draws``. ``by_model`` is -inf for a model
-    to leave out and else finite, and gets each model's log evidence under the surrogate.
+    is overwritten. ``base`` comes from ``posterior.base_draws``. There are at most ``attempts``,
+    up to EXACT_ATTEMPT + 1. ``by_model`` is -inf for a model to leave out and else finite, and
+    gets each model's log evidence under the surrogate.
 
     The results are ``draws``, draw x COLUMNS, with a multiple of eight draws, and ``sums``, the
     filter's regression sums at every eighth draw from SUMMED_LANE on. Returns the log evidence, up
@@ -201,7 +203,7 @@ def average(
     calibrated = surrogate.calibrate(target, bands, power, low, high)
     widened = surrogate.scale_counts(calibrated, _WIDENING)
     log_evidence = effective = math.nan
-    for attempt in range(EXACT_ATTEMPT + 1):
+    for attempt in range(attempts):
         joint = _sample_joint(target, widened, power, candidates, attempt, base, by_model)
         log_evidence = _weigh_models(by_model, joint.weight)
 
@@ -215,7 +217,7 @@ def average(
         log_weight = draws[:, LOG_WEIGHT]
         log_evidence += resampling.rescale(log_weight)
         effective = resampling.effective_size(log_weight, chosen)
-        if effective > enough:
+        if effective > enough or attempt + 1 == attempts:
             break
         _drop_hopeless(by_model, draws, attempt + 1 == EXACT_ATTEMPT)
         surrogate.recalibrate(

@@ -43,7 +43,7 @@ _FINAL_START = _BATCHES * ROUND_DRAWS
 # Each attempt starts this many batches further on, so that it does not repeat the one that failed.
 _BATCH_STRIDE = 3
 # The rounds at an exponent of 1 before the final one. A posterior that needs another attempt is
-# likely to be of an awkward shape, so it gets more.
+# likely to be of an awkward shape, so it gets more, unless the exact likelihood follows.
 _FIRST_FULL_ROUNDS = 2
 _RETRY_FULL_ROUNDS = 6
 # This bounds the cost where the exponent never reaches 1.
@@ -116,7 +116,7 @@ def sample_model(
 
     proposal = _first_proposal(candidates, season, model)
     exponent = 0.0
-    full_rounds_left = _FIRST_FULL_ROUNDS if attempt == 0 else _RETRY_FULL_ROUNDS
+    full_rounds_left = _RETRY_FULL_ROUNDS if 0 < attempt < EXACT_ATTEMPT else _FIRST_FULL_ROUNDS
     exact = False
     for round_number in range(_MOST_ROUNDS):
         last_chance = round_number == _MOST_ROUNDS - 1

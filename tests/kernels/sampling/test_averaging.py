@@ -65,7 +65,7 @@ def evidence(y, x, weights, table):
     sums = np.empty((40, MEANS + columns + columns**2))
     terms = Terms(NO_SEASON, False, int(np.isfinite(y).sum()) - columns)
     base = posterior.base_draws(candidates.most_parameters(table.models))
-    inputs = (y, x, weights, True, terms, bands, power, table, base)
+    inputs = (y, x, weights, True, terms, bands, power, table, base, posterior.EXACT_ATTEMPT + 1)
     return averaging.average(*inputs, np.zeros(len(table.models)), draws, sums)[0]
 
 

@@ -42,8 +42,19 @@ def test_the_posterior_of_d_includes_the_doubt_about_sar_whatever_the_pilot_said
     table = candidates.from_table(arfima_models((0, 0, 0)), -0.5, 1.4)
     terms = Terms(Season(period, np.array([0.3, 0.0]), np.cos(period * bands.angle)), False, 0)
     draws = np.empty((320, averaging.COLUMNS))
-    inputs = (y, np.empty((0, n)), np.empty(0), True, terms, bands, power, table)
-    averaging.average(*inputs, posterior.base_draws(2), np.zeros(1), draws, np.empty((40, SUMS)))
+    inputs = (
+        y,
+        np.empty((0, n)),
+        np.empty(0),
+        True,
+        terms,
+        bands,
+        power,
+        table,
+        posterior.base_draws(2),
+    )
+    sums = np.empty((40, SUMS))
+    averaging.average(*inputs, posterior.EXACT_ATTEMPT + 1, np.zeros(1), draws, sums)
     weights = scipy.special.softmax(draws[:, averaging.LOG_WEIGHT])
     mean = weights @ draws[:, averaging.D]
     se = np.sqrt(weights @ (draws[:, averaging.D] - mean) ** 2)
