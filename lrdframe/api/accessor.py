@@ -59,8 +59,9 @@ class Accessor(Generic[Data, Table, Curves, Curve]):
         Parameters
         ----------
         method : str, default 'auto'
-            'auto' averages over short-run models, and takes gaps. ``lrdframe.methods()`` lists
-            the others, each with its source. An option that the method does not use raises.
+            'auto' averages over short-run models, allows for a trend, seasons, level shifts,
+            outliers and changing variance, and takes gaps. ``lrdframe.methods()`` lists the
+            others, each with its source. An option that the method does not use raises.
 
         Returns
         -------

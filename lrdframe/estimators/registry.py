@@ -29,7 +29,7 @@ METHODS = (
     Method(
         "auto",
         average.Average,
-        what="average over short-run models",
+        what="average over short-run models, trends and shifts",
         source="lrdframe",
         bounds=(-0.5, 1.5),
         limits=(-0.5, 1.5),

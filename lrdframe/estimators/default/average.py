@@ -151,6 +151,8 @@ class Average(Automatic):
         edge = max(self._bound_edge(mean, median, se), root_edge)
         status = Status.ok if mixture.effective >= _FEWEST_EFFECTIVE else Status.not_converged
         rival = draws.second_peak(d, weights, se)
+        if np.isnan(rival):
+            rival = draws.other_side(d, weights, mixture.has_shifts)
         return {
             "d": mean,
             "se": se,

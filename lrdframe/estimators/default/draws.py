@@ -45,6 +45,21 @@ def second_peak(d: np.ndarray, weights: np.ndarray, se: float) -> float:
     return np.nan
 
 
+def other_side(d: np.ndarray, weights: np.ndarray, side: np.ndarray) -> float:
+    """The mean d of the lighter of two sets of draws, if it is a rival to the heavier, or NaN.
+
+    Without level shifts the posterior of d is often a long slope, which makes no peak of its own.
+    """
+    mass = weights @ side
+    if not _RIVAL_MASS < mass < 1 - _RIVAL_MASS:
+        return np.nan
+    inside = (weights * side) @ d / mass
+    outside = (weights * ~side) @ d / (1 - mass)
+    if abs(inside - outside) < _RIVAL_DISTANCE:
+        return np.nan
+    return float(inside if mass < 0.5 else outside)
+
+
 def root_edge(draws: np.ndarray, weights: np.ndarray, n: int, limits: tuple[float, float]) -> Edge:
     """The unit root, if most of the posterior has one, that would take d beyond its limits.
 

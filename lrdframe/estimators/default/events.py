@@ -40,7 +40,8 @@ _LEAST_D, _LEAST_FALL = -0.1, 0.2
 # A set with shifts is sampled if its rough odds are above these, and the set without them unless
 # it is this far behind in log probability. The pilot models flatter shifts, so the margin is wide.
 _LEAST_ODDS = 0.05
-_HOPELESS_WITHOUT_SHIFTS = 20.0
+_HOPELESS_WITHOUT_SHIFTS = 15.0
+_FLATTERY = 4.0  # more, for each shift: many of them stand in for a wandering signal under noise
 _MOST_RIVALS = 3  # those with shifts lie at even quantiles of the number of shifts
 
 
@@ -81,7 +82,7 @@ class Search(NamedTuple):
             return [Rival(without, 0.0, 1.0)]
 
         mass = np.exp(heights - total)
-        keeps_without = log_odds < _HOPELESS_WITHOUT_SHIFTS
+        keeps_without = log_odds < _HOPELESS_WITHOUT_SHIFTS + _FLATTERY * len(self.best.shifts)
         room = _MOST_RIVALS - keeps_without
         picks = np.unique(np.searchsorted(np.cumsum(mass), (np.arange(room) + 0.5) / room))
         nearest = abs(np.arange(len(mass))[:, None] - picks).argmin(axis=1)

@@ -172,9 +172,13 @@ class Mixture:
         self.runs += [_run(rival, table, wanted, certain_trend) for rival in found.rivals[1:]]
         self._scattered_odds = found.scattered_odds
 
-        pairs = zip(self.runs, found.rivals, strict=True)
-        log_evidence = np.array([run.log_evidence + rival.log_multiple for run, rival in pairs])
-        self.shares = _normalised(np.nan_to_num(log_evidence, nan=-np.inf))
+        # The rough shares were wrong if a minor rival leads. It then gets a full run.
+        self.shares = _shares(self.runs, found.rivals)
+        leader = int(self.shares.argmax())
+        if found.rivals[leader].share <= _LEAST_SHARE_FOR_EXACT:
+            promoted = found.rivals[leader]._replace(share=self.shares[leader])
+            self.runs[leader] = _run(promoted, table, wanted, certain_trend)
+            self.shares = _shares(self.runs, found.rivals)
         self.draws = np.concatenate([run.draws for run in self.runs])
         self.weights = np.concatenate(
             [
@@ -198,13 +202,18 @@ class Mixture:
         probabilities = np.bincount(self.draws[:, MODEL].astype(int), self.weights)
         return self.models[probabilities.argmax()], float(probabilities.max())
 
+    @property
+    def has_shifts(self) -> np.ndarray:
+        """By draw: whether its structure has a level shift."""
+        by_run = [bool(run.white.structure.of_kind(SHIFT)) for run in self.runs]
+        return np.repeat(by_run, [len(run.draws) for run in self.runs])
+
     def trend_probability(self) -> float:
         return float(np.sum(self.weights * self.draws[:, TREND], where=self.weights > 0))
 
     def shift_probability(self) -> float:
         """Of at least one shift. The runs leave out the many dates that are each unlikely."""
-        has_shifts = [bool(run.white.structure.of_kind(SHIFT)) for run in self.runs]
-        return float(max(self.shares @ has_shifts, 1 - 1 / (1 + self._scattered_odds)))
+        return float(max(self.weights @ self.has_shifts, 1 - 1 / (1 + self._scattered_odds)))
 
     def findings(self) -> list[Finding]:
         """Each event of any structure, by date, with its size in the likeliest that has it."""
@@ -226,6 +235,12 @@ class Mixture:
                     found[same] = found[same]._replace(probability=found[same].probability + mass)
                     unmatched.remove(same)
         return sorted(found, key=lambda finding: finding.event.date)
+
+
+def _shares(runs: list[Run], rivals: list[Rival]) -> np.ndarray:
+    pairs = zip(runs, rivals, strict=True)
+    log_evidence = [run.log_evidence + rival.log_multiple for run, rival in pairs]
+    return _normalised(np.nan_to_num(log_evidence, nan=-np.inf))
 
 
 def _normalised(log_weights: np.ndarray) -> np.ndarray:

@@ -22,6 +22,9 @@ _FREE_ODDS = 0.05
 # One year of data cannot tell a season from memory. This lets two years lack a few days.
 _FEWEST_REPEATS = 1.9
 _FEWEST_FREE_REPEATS = 2.5  # without a calendar, a slower cycle is left to the memory
+# The pilot model is least sure at the lowest frequencies, so a cycle with fewer repeats than this
+# must be far plainer.
+_SLOW_REPEATS, _SLOW_DISCOUNT = 12, 1e-6
 _SMOOTH_HARMONICS = 6  # the most for a period that is not whole, or longer than LONGEST_SEASON
 _VALUES_A_WAVE = 3  # observations for each cosine or sine, at the least
 # The prior variance of a wave's coefficient is one of these multiples of its sampling variance.
@@ -45,6 +48,7 @@ _SHORTEST_FREE_SEASON = 4
 _FEWEST_ARMA_REPEATS = 3
 # A factor is fitted if the residuals' autocorrelation at its lag is so many standard errors.
 _LEAST_CALENDAR_Z, _LEAST_FREE_Z = 1.5, 2.5
+_NEARLY_AS_HIGH = 0.7  # a lag gives way to a divisor with this share of its autocorrelation
 # The coefficients sar and sma that are tried, in three families of equal prior mass. All put peaks
 # at the seasonal frequencies. Dips there would come with one at zero, and be confused with d.
 _FAMILIES = (
@@ -72,6 +76,13 @@ def calendar_cycles(series: Series) -> tuple[Cycle, ...]:
     return tuple(cycle for cycle in (_widest(p, series) for p in periods) if cycle.harmonics > 0)
 
 
+def _odds(cycle: Cycle, series: Series) -> float:
+    if cycle.period in series.calendar:
+        return _CALENDAR_ODDS
+    is_slow = series.time[-1] / cycle.period < _SLOW_REPEATS
+    return _FREE_ODDS / series.n * (_SLOW_DISCOUNT if is_slow else 1.0)
+
+
 def _supported(white: Whitened) -> tuple[Cycle, ...]:
     """The structure's cycles, each with the harmonics that the data support, or left out."""
     series, structure = white.series, white.structure
@@ -88,8 +99,7 @@ def _supported(white: Whitened) -> tuple[Cycle, ...]:
         ends = np.minimum(2 * np.arange(1, cycle.harmonics + 1), cycle.size)
         so_far = np.cumsum(by_wave, axis=1)[:, ends - 1]
         log_factors = np.logaddexp.reduce(so_far, axis=0) - np.log(len(so_far))
-        odds = _CALENDAR_ODDS if cycle.period in series.calendar else _FREE_ODDS / series.n
-        if np.logaddexp.reduce(log_factors) + np.log(odds / cycle.harmonics) > 0:
+        if np.logaddexp.reduce(log_factors) + np.log(_odds(cycle, series) / cycle.harmonics) > 0:
             kept.append(Cycle(cycle.period, int(log_factors.argmax()) + 1))
     return tuple(kept)
 
@@ -173,6 +183,8 @@ def _next_cycle(white: Whitened, freedom: Freedom) -> Cycle | None:
         return None
     period = _refined(white, period)[0]
     with_wave = _afresh(white, (*structure.cycles, Cycle(period, 1)), freedom)
+    if _is_harmonic(period, with_wave.model.factor):  # the factor hides the other harmonics
+        return _widest(float(with_wave.model.factor.period), series)
     period, error = _refined(Whitened(series, structure, with_wave.model), period)
 
     def power(period: float) -> float:
@@ -185,10 +197,7 @@ def _next_cycle(white: Whitened, freedom: Freedom) -> Cycle | None:
     period *= harmonic
     if abs(round(period) - period) <= _PEAK_ERRORS * harmonic * error:
         period = float(round(period))
-    if period != with_wave.model.factor.period and _is_harmonic(period, with_wave.model.factor):
-        return None
-    cycle = _widest(period, series)
-    return cycle if cycle.harmonics > 0 else None
+    return _widest(period, series)
 
 
 @functools.lru_cache(maxsize=64)
@@ -240,7 +249,9 @@ def _periods_to_try(white: Whitened, model: pilot.Model, freedom: Freedom) -> di
     whole = {int(p) for p in named if p == int(p) and _SHORTEST_SEASON <= p <= longest}
     periods = {p: _CALENDAR_ODDS for p in whole if z[p] > _LEAST_CALENDAR_Z}
     if freedom.season and longest >= _SHORTEST_FREE_SEASON:
-        lag = _SHORTEST_FREE_SEASON + int(z[_SHORTEST_FREE_SEASON:].argmax())
+        top = _SHORTEST_FREE_SEASON + int(z[_SHORTEST_FREE_SEASON:].argmax())
+        divisors = [lag for lag in range(_SHORTEST_FREE_SEASON, top) if top % lag == 0]
+        lag = next((lag for lag in divisors if z[lag] > _NEARLY_AS_HIGH * z[top]), top)
         if z[lag] > _LEAST_FREE_Z:
             periods.setdefault(lag, _FREE_ODDS / longest)
     return periods
@@ -270,7 +281,8 @@ def choose(white: Whitened, freedom: Freedom) -> Whitened:
     white = refit(white.structure.cycles, _best_model(white, freedom))
     for _ in range(_MOST_PEAKS * freedom.season):
         cycle = _next_cycle(white, freedom)
-        if cycle is None or cycle.period in [known.period for known in white.structure.cycles]:
+        known = [known.period for known in white.structure.cycles]
+        if cycle is None or cycle.harmonics < 1 or cycle.period in known:
             break
         wider = _afresh(white, (*white.structure.cycles, cycle), freedom)
         if cycle.period not in [kept.period for kept in _supported(wider)]:

@@ -38,7 +38,7 @@ def test_seasonal_cycle_warns_until_it_is_removed():
     y = lrdframe.simulate(1200, 0.3, seed=8) + 3 * np.sin(2 * np.pi * t / 24)
     for method in ("lw", "dfa", "auto"):
         with pytest.warns(lrdframe.LrdWarning) as caught:
-            y.lrd.estimate(method)
+            y.lrd.estimate(method, season=None)
         assert any("24 steps" in str(w.message) and "season=" in str(w.message) for w in caught)
     assert y.lrd.estimate("lw", season=24)["d"] == pytest.approx(0.3, abs=0.12)
     assert y.lrd.estimate("lw", bandwidth=30)["status"] == "ok"  # the peak is outside the band
