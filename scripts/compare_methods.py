@@ -1,6 +1,6 @@
 """The simulations behind docs/choosing.md: RMSE and coverage of 95% intervals, as Markdown tables.
 
-python scripts/compare_methods.py [methods] [default] [unseen] [shifts] [tests] [aggregation]
+python scripts/compare_methods.py [methods] [shifts] [tests] [aggregation]
 """
 
 import sys
@@ -81,66 +81,6 @@ def methods() -> None:
         )
 
 
-def against_felw(label: str, n: int, designs: list[dict[str, Any]], count: int) -> None:
-    scores = np.array(
-        [[score(draw(n, count, **x), x["d"], m) for m in ("auto", "felw")] for x in designs]
-    )
-    (own, coverage), (other, theirs) = scores.mean(axis=0)
-    row(label, n, own, other, own / other, coverage, scores[:, 0, 1].min(), theirs)
-
-
-def header() -> None:
-    row(
-        "designs",
-        "n",
-        "RMSE, auto",
-        "RMSE, felw",
-        "ratio",
-        "coverage, auto",
-        "lowest",
-        "coverage, felw",
-        head=True,
-    )
-
-
-def default() -> None:
-    header()
-    for missing in (0.0, 0.2):
-        for d in (0.3, 0.8):
-            for n in (500, 1000):
-                designs = [x | {"d": d, "missing": missing} for x in NINE.values()]
-                against_felw(
-                    f"the nine, d = {d}" + ", 20% gaps" * bool(missing), n, designs, SERIES
-                )
-
-
-def unseen() -> None:
-    """Thirty designs drawn at random, a third of them outside the list of models."""
-    generator, designs = np.random.default_rng(0), []
-    for k in range(30):
-        p, q, noisy = [
-            (1, 0, 0),
-            (0, 1, 0),
-            (1, 1, 0),
-            (2, 0, 0),
-            (0, 0, 1),
-            (1, 0, 1),
-            (2, 1, 0),
-            (0, 2, 0),
-            (3, 0, 0),
-            (1, 2, 0),
-        ][k % 10]
-        ar, ma = (
-            np.poly(generator.uniform(-0.8, 0.8, size))[1:] if size else np.empty(0)
-            for size in (p, q)
-        )
-        design = {"d": generator.uniform(0.1, 1.0), "ar": (-ar).tolist(), "ma": ma.tolist()}
-        designs.append(design | {"noise_var": noisy * generator.uniform(0.3, 3)})
-    header()
-    for n in (500, 1000):
-        against_felw("thirty at random", n, designs, 150)
-
-
 def shifts() -> None:
     row("design, n = 500", "bias, mss-ar", "RMSE, mss-ar", "coverage", "bias, lw", head=True)
     jumps = {"shift_prob": 0.015, "shift_var": 4.0}
@@ -211,7 +151,7 @@ def aggregation() -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (methods, default, unseen, shifts, tests, aggregation)}
+    parts = {part.__name__: part for part in (methods, shifts, tests, aggregation)}
     for name in sys.argv[1:] or parts:
         parts[name]()
         print()
