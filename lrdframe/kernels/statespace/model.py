@@ -40,7 +40,7 @@ class Model(NamedTuple):
 def _components(mixture: Mixture) -> Components:
     """The AR(1) process behind each term of a mixture. The white noise comes last, with a = 0.
 
-    The spectrum w / (s + t) belongs to the a < 1 with (1 - a)^2 / a = t, and to an innovation
+    The spectrum w / (s + t) belongs to the |a| < 1 with (1 - a)^2 / a = t, and to an innovation
     variance of w a.
     """
     compile_compactly()
@@ -51,7 +51,8 @@ def _components(mixture: Mixture) -> Components:
     shock = mixture.walk
     for k in range(terms):
         t = mixture.rate[k]
-        a = 1.0 / (1.0 + 0.5 * t + lanes.sqrt(t + 0.25 * t * t))
+        root = lanes.sqrt(t + 0.25 * t * t)
+        a = 1.0 / (1.0 + 0.5 * t + lanes.if_less(t, 0.0, -root, root))
         variance = mixture.weight[k] * a
         decay[k] = a
         innovation[k] = variance

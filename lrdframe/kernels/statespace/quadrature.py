@@ -37,15 +37,15 @@ _HIGHEST_RATE = 20
 # The nodes of fGn and fBm from this t up are lumped. They keep e^-5 of a shock after one step.
 _FIRST_LUMPED = 25.0
 _FORGOTTEN = 36.0  # e^-r is below rounding from here on
-# As H nears 0 the lump becomes a moving average. An AR(1) with a small coefficient, less white
-# noise, imitates that to this accuracy, and loses about as many digits in the difference.
-_LEAST_DECAY = 1e-6
+# As H nears 0 the lump becomes a moving average, and its coefficient nears 0. The variances go as
+# one over that, and the filter's rounding as their square, so it stays above this.
+_LEAST_DECAY = 5e-4
 
 
 class Mixture(NamedTuple):
     """The spectrum walk / s + sum_k weight_k / (s + rate_k) + white."""
 
-    rate: LaneArray  # positive
+    rate: LaneArray  # positive, or below -4 for an AR(1) with a negative coefficient
     weight: LaneArray
     walk: Lanes
     white: Lanes
@@ -131,27 +131,30 @@ def _arfima_terms(
 
 
 @leaf
-def _sampled_fast_tail(d: float, h: float, c: float) -> tuple[float, float, float]:
-    """Lump the nodes of fGn or fBm from _FIRST_LUMPED up into an AR(1).
+def _sampled_fast_tail(d: float, h: float, c: float) -> tuple[float, float, float, float]:
+    """Lump the nodes of fGn or fBm from _FIRST_LUMPED up into two AR(1)s, at a and -a.
 
-    It has their autocovariances at lags 1 and 2. Returns its coefficient and variance, and the sum
-    of c t^-H / 2 over those nodes, which for fBm is their variance.
+    These have their autocovariances at lags 1 to 3. One AR(1) would need a far smaller a. Returns
+    a, the sum of the two variances and their difference, and the sum of c t^-H / 2 over those
+    nodes, which for fBm is their variance.
     """
     hurst = fgn.hurst(d)
     term = 0.5 * c * _FIRST_LUMPED**-hurst
     total = -term / math.expm1(-h * hurst)
     # Each node of fGn has (1 - a)^2 times its term at lag 1, and each of fBm has a times it.
     lag_one = total if d < 0.5 else 0.0
-    lag_two = 0.0
+    lag_two = lag_three = 0.0
     r = math.sqrt(_FIRST_LUMPED)
     while r < _FORGOTTEN:
         a = math.exp(-r)
         lag_one += term * a * (a - 2 if d < 0.5 else 1.0)
-        lag_two += term * a * ((1 - a) ** 2 if d < 0.5 else a)
+        at_lag_two = term * a * ((1 - a) ** 2 if d < 0.5 else a)
+        lag_two += at_lag_two
+        lag_three += at_lag_two * a
         term *= math.exp(-h * hurst)
         r *= math.exp(h / 2)
-    a = (lag_two / lag_one if lag_one else 0.0) + _LEAST_DECAY
-    return a, lag_one / a, total
+    a = math.sqrt((lag_three / lag_one if lag_one else 0.0) + _LEAST_DECAY**2)
+    return a, lag_two / (a * a), lag_one / a, total
 
 
 @leaf
@@ -167,7 +170,7 @@ def _fgn_terms(
     makes each term vanish at s = 0.
     """
     compile_compactly()
-    nodes = len(rate) - 2
+    nodes = len(rate) - 3
     is_noise = d < 0.5
     constant = fgn.spectral_constant(fgn.hurst(d))
     d = fgn.hurst(d) + (-0.5 if is_noise else 0.5)
@@ -197,10 +200,14 @@ def _fgn_terms(
     lanes.put(weight, nodes, j, constant * w)
     at_zero += constant * power * (_tail_sum(1 - d, h) / 6 - _tail_sum(-d, h) / lowest)
 
-    a, fast_variance, total = _sampled_fast_tail(d, h, c)
-    lanes.put(rate, nodes + 1, j, (1 - a) ** 2 / a)
-    lanes.put(weight, nodes + 1, j, fast_variance * (1 - a * a) / a)
-    at_zero += fast_variance * (1 + a) / (1 - a)
+    decay, fast_variance, difference, total = _sampled_fast_tail(d, h, c)
+    for k in range(2):
+        sign = 1 - 2 * k
+        a = sign * decay
+        own_variance = (fast_variance + sign * difference) / 2
+        lanes.put(rate, nodes + 1 + k, j, (1 - a) ** 2 / a)
+        lanes.put(weight, nodes + 1 + k, j, own_variance * (1 - a * a) / a)
+        at_zero += own_variance * (1 + a) / (1 - a)
 
     white = -at_zero if is_noise else total - fast_variance
     return constant * walk, white, variance + constant * slow_variance + fast_variance + white

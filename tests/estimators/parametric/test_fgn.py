@@ -97,3 +97,14 @@ def test_what_fgn_lacks_is_refused():
         y.cumsum().lrd.hurst("kalman", kind="levels", model="fgn", likelihood="ml")
     with pytest.raises(ValueError, match="fgn"):
         y.lrd.estimate("kalman", model="fbm")
+
+
+@pytest.mark.parametrize("d", [-0.47, -0.4])
+def test_rounding_stays_out_of_the_standard_error_near_a_hurst_exponent_of_zero(d):
+    n = 600
+    step = 1e-3
+    for _, y in draw(n, d, 0.1, columns=3).items():
+        ours = y.lrd.estimate("kalman", model="fgn", bounds=(-0.5, 0.5), errors="ignore")
+        covariances = [dense.covariance(n, ours["d"] + k * step, model="fgn") for k in (-1, 0, 1)]
+        logliks = [dense.likelihood(y.to_numpy(), np.ones((n, 1)), cov)[0] for cov in covariances]
+        assert ours["se"] == pytest.approx(step / np.sqrt(-np.diff(logliks, 2)[0]), rel=0.02)

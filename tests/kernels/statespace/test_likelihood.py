@@ -122,7 +122,7 @@ def test_the_sums_hold_the_information_and_the_share_of_the_last_regressor():
 @pytest.mark.parametrize("restricted", [True, False])
 def test_the_likelihood_of_fgn_and_fbm(n, missing, p, q, regressors, restricted):
     y, x = sample(n, regressors, missing)
-    d = np.array([-0.45, -0.2, 0.0, 0.3, 0.495, 0.505, 0.8, 1.4]) if restricted else STATIONARY
+    d = np.array([-0.49, -0.2, 0.0, 0.3, 0.495, 0.505, 0.8, 1.4]) if restricted else STATIONARY
     theta = models(d, p, q, 2)[0]
     theta[:, FGN] = 1
     loglik = evaluate(y, x, True, restricted, theta, p, q)[0]
