@@ -5,7 +5,6 @@ dask has no MultiIndex, so the labels of a result become ordinary columns.
 
 from __future__ import annotations
 
-import functools
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -13,26 +12,13 @@ import dask
 import pandas as pd
 
 from lrdframe.api.accessor import Accessor
+from lrdframe.api.lazy_fit import LazyFit
 from lrdframe.api.levels import warn_if_alpha
 from lrdframe.containers import partitions
 from lrdframe.containers.request import Request, as_names
 
 if TYPE_CHECKING:
-    from lrdframe.api.fit import Fit
     from lrdframe.api.verbs import Verb
-
-_FIT_PROPERTIES = ("estimates", "params", "std_err", "loglik", "aic", "bic", "resid", "modes")
-_FIT_METHODS = (
-    "conf_int",
-    "cov_params",
-    "forecast",
-    "smooth",
-    "irf",
-    "shifts",
-    "diagnostics",
-    "seasonal",
-    "events",
-)
 
 
 def _on_partition(part: Any, verb: Verb[Any], options: Mapping[str, Any]) -> Any:
@@ -58,65 +44,6 @@ def _adjusted(table: pd.DataFrame) -> pd.DataFrame:
     from lrdframe.analyses.hypotheses.catalogue import false_discovery
 
     return table.assign(pvalue_fdr=false_discovery(table["pvalue"].to_numpy()))
-
-
-def _from_fit(fit: Fit, name: str, args: tuple[Any, ...], options: dict[str, Any]) -> Any:
-    member = getattr(fit, name)
-    result = member(*args, **options) if name in _FIT_METHODS else member
-    return result if name == "resid" else partitions.flatten(result, name)
-
-
-class LazyFit:
-    """A fit on a dask frame. It has the tables of ``Fit``, each as a lazy frame."""
-
-    def __init__(self, parts: list[Any], empty_fit: Fit, empty_data: Any) -> None:
-        self._parts = parts
-        self._empty_fit = empty_fit
-        self._empty_data = empty_data
-
-    def _table(self, name: str, *args: Any, **options: Any) -> Any:
-        by_position = args[0] if name == "conf_int" and args else None
-        warn_if_alpha(options.get("level", by_position))
-        meta = _from_fit(self._empty_fit, name, args, options)
-        if name == "resid":
-            meta = partitions.with_text_again(meta, self._empty_data)
-        parts = [dask.delayed(_from_fit)(part, name, args, options) for part in self._parts]
-        return partitions.collect(parts, meta)
-
-    def __getattr__(self, name: str) -> Any:
-        if name in _FIT_PROPERTIES:
-            return self._table(name)
-        if name in _FIT_METHODS:
-            method = functools.partial(self._table, name)
-            method.__doc__ = getattr(self._empty_fit, name).__doc__
-            return method
-        raise AttributeError(
-            f"A fit on a dask frame has {', '.join(_FIT_PROPERTIES + _FIT_METHODS)}; not {name!r}."
-        )
-
-    def __dir__(self) -> list[str]:
-        return [*_FIT_PROPERTIES, *_FIT_METHODS, "compute"]
-
-    def __repr__(self) -> str:
-        return f"<lrdframe fit on {len(self._parts)} dask partitions, not computed>"
-
-    def compute(self) -> list[Fit]:
-        """Run the fits.
-
-        Returns
-        -------
-        list of Fit
-            One for each partition, with the series that fell in it.
-
-        Examples
-        --------
-        >>> import dask.dataframe as dd
-        >>> import lrdframe.dask
-        >>> nile = dd.from_pandas(lrdframe.datasets.load("nile_flow"), npartitions=2)
-        >>> len(nile.lrd.fit("kalman").compute())
-        1
-        """
-        return list(dask.compute(*self._parts))
 
 
 class DaskAccessor(Accessor):
