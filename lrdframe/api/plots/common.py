@@ -12,24 +12,25 @@ from lrdframe.errors import DataError
 from lrdframe.timeaxis import stamps
 
 try:
-    from matplotlib import dates, pyplot
+    from matplotlib import colors, dates, lines, pyplot
 except ImportError as error:
     raise ImportError("Plots need matplotlib: install lrdframe with the 'plot' extra.") from error
 
 MOST_SERIES = 10  # the colours in matplotlib's default cycle
 GREY = "0.55"
+_ROW_HEIGHT = 1.8  # inches for each series of a panel
 
 
 class Trace(NamedTuple):
     """What one series puts in a plot."""
 
     number: int
-    label: str  # for the legend; a lone series needs none
+    label: str  # for the legend; a series with axes to itself needs none
     curves: dict[str, np.ndarray]
 
     @property
     def colour(self) -> str:
-        return f"C{self.number}"
+        return f"C{self.number}" if self.label else "C0"
 
     @property
     def data_colour(self) -> str:
@@ -42,6 +43,20 @@ def axes(ax: Any, **options: Any) -> Any:
     if ax is not None:
         return ax
     return pyplot.subplots(layout="constrained", **{"figsize": (8, 4), **options})[1]
+
+
+def axes_by_series(ax: Any, count: int) -> list[Any]:
+    """The axes of each series: new ones above each other, those given, or the one given for all."""
+    if ax is None and count > 1:
+        ax = axes(None, nrows=count, sharex=True, figsize=(8, 0.6 + _ROW_HEIGHT * count))
+    given = list(np.ravel(axes(ax)))
+    if len(given) == 1:
+        return given * count
+    if len(given) < count:
+        raise ValueError(
+            f"ax holds {len(given)} axes for {count} series. Pass one for each, or one for all."
+        )
+    return given[:count]
 
 
 def text(label: object) -> str:
@@ -83,7 +98,10 @@ def times(container: Container, series: int, steps: np.ndarray) -> Any:
         return index.total_seconds()
     if len(index) and stamps.is_cftime(index[0]):
         return np.array([_decimal_year(date) for date in index])
-    return steps if grid.spacing is None else index
+    if grid.spacing is None:
+        counts_rows = index.dtype.kind in "iu" and not grid.grouped
+        return index if counts_rows and grid.labels.is_monotonic_increasing else steps
+    return index
 
 
 def band(ax: Any, x: Any, centre: Any, lower: Any, upper: Any, label: str, **style: Any) -> None:
@@ -102,12 +120,21 @@ def white_noise_band(ax: Any, z: float, span: float, nobs: float, **style: Any) 
     ax.axhspan(-reach, reach, color=GREY, linewidth=0, **style)
 
 
-def finish(ax: Any, xlabel: object, ylabel: object) -> Any:
+def _colour(handle: Any) -> object:
+    return colors.to_hex(handle.get_color()) if isinstance(handle, lines.Line2D) else id(handle)
+
+
+def finish(ax: Any, xlabel: object, ylabel: object, legend: bool = True) -> Any:
     """Label the axes, tidy the frame, and add a legend if anything has a label."""
-    ax.set(xlabel=text(xlabel or ""), ylabel=text(ylabel or ""))
+    ax.set_xlabel(text(xlabel) if xlabel else ax.get_xlabel())
+    ax.set_ylabel(text(ylabel) if ylabel else ax.get_ylabel())
     if isinstance(locator := ax.xaxis.get_major_locator(), dates.AutoDateLocator):
         ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, tz=locator.tz))
     ax.spines[["top", "right"]].set_visible(False)
-    if ax.get_legend_handles_labels()[0]:
-        ax.legend(frameon=False)
+    handles, labels = ax.get_legend_handles_labels()
+    if legend and handles:
+        # A series that was there before, in the same colour, needs no second entry.
+        pairs = zip(labels, handles, strict=True)
+        entries = {(label, _colour(handle)): handle for label, handle in pairs}
+        ax.legend(entries.values(), [label for label, _ in entries], frameon=False)
     return ax

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from lrdframe.api.plots import common
+from lrdframe.api.plots.time_axis import TimeAxis
 from lrdframe.containers.base import Container
 from lrdframe.engine.schema import Fields, Status
 from lrdframe.timeaxis import segments
@@ -63,7 +64,8 @@ def rolling(container: Container, fields: Fields, ax: Any) -> Any:
         series = variable * len(groups) + windows
         without_window = container.label(int(series[0])).rpartition("/")[0]
         label = common.text(without_window) if len(lines) > 1 else ""
-        when = common.times(container, group, steps[windows])
+        time = TimeAxis(ax, container, group)
         d, low, high = (fields[name][series] for name in ("d", "ci_low", "ci_high"))
-        common.band(ax, when, d, low, high, label)
+        common.band(ax, time.place(steps[windows]), d, low, high, label)
+        time.reveal()
     return common.finish(ax, "end of the window", "d")

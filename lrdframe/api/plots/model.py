@@ -1,5 +1,6 @@
 """``fit.plot``: pictures of a fitted model."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from lrdframe.analyses.autocorrelations import autocorrelations
 from lrdframe.api.fitted import Fitted
 from lrdframe.api.plots import common
 from lrdframe.api.plots.common import Trace
+from lrdframe.api.plots.time_axis import TimeAxis
 from lrdframe.engine.schema import Fields
 
 _MOST_LAGS = 40
@@ -17,6 +19,8 @@ _FEWEST_RESIDUALS = 4  # with fewer there is not one autocorrelation to show
 _PAST_PER_STEP_AHEAD = 5
 _SHORTEST_PAST = 60
 _CERTAINTY_HEIGHT = 0.2  # the share of the axes' height that a probability of 1 gets
+
+_Draw = Callable[[Any, TimeAxis, Trace], None]
 
 
 def _band(ax: Any, x: Any, trace: Trace, label: str, **style: Any) -> None:
@@ -33,7 +37,7 @@ def _probability_ticks(ax: Any, when: Any, trace: Trace) -> None:
         _CERTAINTY_HEIGHT * trace.curves["probability"][: len(when)],
         transform=ax.get_xaxis_transform(),
         color=trace.colour if trace.label else "C1",
-        label=None if trace.number else "probability of a shift",
+        label=None if trace.label and trace.number else "probability of a shift",
     )
     ax.margins(y=0.3)
 
@@ -65,6 +69,12 @@ def _present(term: np.ndarray) -> np.ndarray:
     return np.asarray(abs(term) > 0)
 
 
+def _has_news(ax: Any, first: Any) -> bool:
+    """Whether these axes need a legend, given that the first have one."""
+    labels, explained = (set(each.get_legend_handles_labels()[1]) for each in (ax, first))
+    return ax is first or not labels <= explained
+
+
 def _three_panels(ax: Any) -> Any:
     """Three axes as they are, or one divided in three from top to bottom."""
     if np.size(ax) > 1:
@@ -74,7 +84,11 @@ def _three_panels(ax: Any) -> Any:
 
 
 class FitPlots:
-    """The plots of ``fit.plot``, for up to ten series. Each draws on ``ax``, and returns it."""
+    """The plots of ``fit.plot``, for up to ten series. Each draws on ``ax``, and returns it.
+
+    In the plots that show the data, each series of a panel has axes of its own, unless ``ax`` is
+    one for all. Axes that already hold the data keep their units, and widen to show what is added.
+    """
 
     def __init__(self, fitted: Fitted) -> None:
         self._fitted = fitted
@@ -84,25 +98,35 @@ class FitPlots:
         lengths = self._container.grid.lengths
         return np.arange(lengths[trace.number % len(lengths)])
 
-    def _times(self, trace: Trace, steps: np.ndarray) -> Any:
-        return common.times(self._container, trace.number, steps)
+    def _time_axis(self, ax: Any, trace: Trace) -> TimeAxis:
+        observed = trace.curves["observed"][self._steps(trace)]
+        return TimeAxis(ax, self._container, trace.number, observed)
 
-    def _finish(self, ax: Any) -> Any:
-        ylabel = self._container.label(0) if self._container.single else ""
-        return common.finish(ax, self._container.grid.name, ylabel)
+    def _with_data(self, fields: Fields, draw: _Draw, ax: Any) -> Any:
+        """Draw curves that are in the data's units, and so need a scale for each series."""
+        traces = common.traces(self._container, fields | self._fitted.observed())
+        axes = common.axes_by_series(ax, len(traces))
+        together = len(traces) > 1 and axes[0] is axes[1]
+        times = list(map(self._time_axis, axes, traces))
+        for trace, own, time in zip(traces, axes, times, strict=True):
+            draw(own, time, trace if together else trace._replace(label=""))
+            time.reveal()
+            xlabel = self._container.grid.name if own is axes[-1] else ""
+            ylabel = "" if together else self._container.label(trace.number)
+            common.finish(own, xlabel, ylabel, legend=together or _has_news(own, axes[0]))
+        return axes[0] if ax is None else ax
 
     def _over_data(self, fields: Fields, label: str, ax: Any) -> Any:
-        traces = common.traces(self._container, fields | self._fitted.observed())
-        ax = common.axes(ax)
-        for trace in traces:
+        def draw(ax: Any, time: TimeAxis, trace: Trace) -> None:
             steps = self._steps(trace)
-            when = self._times(trace, steps)
+            when = time.place(steps)
             style = {"color": trace.data_colour, "label": None if trace.label else "observed"}
             ax.plot(when, trace.curves["observed"][steps], ".", markersize=2, alpha=0.6, **style)
             _band(ax, when, trace, label, color=trace.colour, linewidth=1.1)
             if "probability" in fields:
                 _probability_ticks(ax, when, trace)
-        return self._finish(ax)
+
+        return self._with_data(fields, draw, ax)
 
     def smooth(self, *, level: float | None = None, ax: Any = None) -> Any:
         """Plot the data, and the smoothed signal with its interval.
@@ -111,12 +135,13 @@ class FitPlots:
         ----------
         level : float
             The coverage of the interval, by default the fit's ``level``.
-        ax : matplotlib Axes
-            Where to draw, by default a new figure.
+        ax : matplotlib Axes, or one for each series
+            Where to draw: by default a new figure, with axes for each series.
 
         Returns
         -------
         matplotlib Axes
+            ``ax``, or the top axes of the new figure.
 
         See Also
         --------
@@ -137,12 +162,13 @@ class FitPlots:
         ----------
         level : float
             The coverage of the interval, by default the fit's ``level``.
-        ax : matplotlib Axes
-            Where to draw, by default a new figure.
+        ax : matplotlib Axes, or one for each series
+            Where to draw: by default a new figure, with axes for each series.
 
         Returns
         -------
         matplotlib Axes
+            ``ax``, or the top axes of the new figure.
 
         See Also
         --------
@@ -163,12 +189,13 @@ class FitPlots:
 
         Parameters
         ----------
-        ax : matplotlib Axes
-            Where to draw, by default a new figure.
+        ax : matplotlib Axes, or one for each series
+            Where to draw: by default a new figure, with axes for each series.
 
         Returns
         -------
         matplotlib Axes
+            ``ax``, or the top axes of the new figure.
 
         See Also
         --------
@@ -180,12 +207,11 @@ class FitPlots:
         >>> import lrdframe
         >>> ax = lrdframe.datasets.load("nile_flow").lrd.fit().plot.components()
         """
-        fields = self._fitted.components() | self._fitted.observed()
-        traces = common.traces(self._container, fields)
-        ax = common.axes(ax)
-        for trace in traces:
-            _components(ax, self._times(trace, self._steps(trace)), trace)
-        return self._finish(ax)
+
+        def draw(ax: Any, time: TimeAxis, trace: Trace) -> None:
+            _components(ax, time.place(self._steps(trace)), trace)
+
+        return self._with_data(self._fitted.components(), draw, ax)
 
     def forecast(
         self,
@@ -203,17 +229,19 @@ class FitPlots:
         h : int
             The number of steps ahead.
         past : int
-            The number of steps of data: by default 5 h, and at least 60.
+            The number of steps of data: by default 5 h and at least 60, or none if ``ax`` already
+            holds them.
         level : float
             The coverage of the interval, by default the fit's ``level``.
         exog : array or labelled object
             The regressors' future values, as for ``Fit.forecast``.
-        ax : matplotlib Axes
-            Where to draw, by default a new figure.
+        ax : matplotlib Axes, or one for each series
+            Where to draw: by default a new figure, with axes for each series.
 
         Returns
         -------
         matplotlib Axes
+            ``ax``, or the top axes of the new figure.
 
         See Also
         --------
@@ -224,24 +252,23 @@ class FitPlots:
         >>> import lrdframe
         >>> ax = lrdframe.datasets.load("nile_flow").lrd.fit("kalman").plot.forecast(10, past=30)
         """
-        fields = self._fitted.forecast(h, level, exog)[0] | self._fitted.observed()
-        if past is None:
-            past = max(_SHORTEST_PAST, _PAST_PER_STEP_AHEAD * h)
-        past = checks.whole("past", past, 0)
-        traces = common.traces(self._container, fields)
+        fields = self._fitted.forecast(h, level, exog)[0]
+        usual = max(_SHORTEST_PAST, _PAST_PER_STEP_AHEAD * h)
+        count = usual if past is None else checks.whole("past", past, 0)
 
-        ax = common.axes(ax)
-        for trace in traces:
+        def draw(ax: Any, time: TimeAxis, trace: Trace) -> None:
             n = len(self._steps(trace))
-            shown = np.arange(max(n - past, 0), n)
-            style = {"color": trace.data_colour, "label": None if trace.label else "observed"}
-            ax.plot(
-                self._times(trace, shown), trace.curves["observed"][shown], linewidth=1, **style
-            )
-            ahead = self._times(trace, n + np.arange(h))
+            first = n if past is None and time.holds_series else max(n - count, 0)
+            shown = np.arange(first, n)
+            label = "observed" if len(shown) and not trace.label else None
+            style = {"color": trace.data_colour, "label": label}
+            ax.plot(time.place(shown), trace.curves["observed"][shown], linewidth=1, **style)
+            ahead = time.place(n + np.arange(h))
             marker = "." if h < 3 else ""  # a line through one or two points hardly shows
             _band(ax, ahead, trace, "forecast", color=trace.colour, marker=marker)
-        return self._finish(ax)
+            time.reveal(ahead)
+
+        return self._with_data(fields, draw, ax)
 
     def irf(
         self, h: int = 40, *, cumulative: bool = False, level: float | None = None, ax: Any = None
@@ -301,7 +328,7 @@ class FitPlots:
         >>> len(lrdframe.datasets.load("nile_flow").lrd.fit("kalman").plot.diagnostics())
         3
         """
-        traces = common.traces(self._container, self._fitted.residuals())
+        traces = common.traces(self._container, self._fitted.residuals() | self._fitted.observed())
         ax = common.axes(ax, ncols=3, figsize=(12, 3.4), width_ratios=[2, 1.4, 1])
         path, lags, quantiles = _three_panels(ax)
         for trace in traces:
@@ -311,8 +338,10 @@ class FitPlots:
             count = len(ordered)
             if count < _FEWEST_RESIDUALS:
                 continue
-            when = self._times(trace, steps)
+            time = self._time_axis(path, trace)
+            when = time.place(steps)
             path.plot(when, residuals, linewidth=0.6, color=trace.colour, label=trace.label or None)
+            time.reveal()
 
             centred = residuals - ordered.mean()
             rho, _ = autocorrelations(centred[None], min(_MOST_LAGS, count // 4))
