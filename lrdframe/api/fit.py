@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, Generic
+from typing import TYPE_CHECKING, Any, Generic, Unpack
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,8 @@ from lrdframe.api.kinds import Curves, Data, Table
 from lrdframe.api.summary import Summary
 from lrdframe.engine.schema import Fields
 from lrdframe.estimators.parametric.base import MODES
+from lrdframe.options import DataOptions
+from lrdframe.options._declaration import documents
 
 if TYPE_CHECKING:
     from lrdframe.api.plots.model import FitPlots
@@ -367,6 +369,51 @@ class Fit(Generic[Data, Table, Curves]):
         """
         fields, stamps = self._fitted.forecast(h, level, exog)
         return self._container.ahead(fields, self._model, stamps)
+
+    @documents(DataOptions)
+    def apply(self, data: Any, *, exog: Any = None, **options: Unpack[DataOptions]) -> Fit:
+        """The same model on other data, such as the series with newer values. Nothing is searched.
+
+        ``params``, their errors and the status stay those of this fit. As in any fit, predictions
+        estimate the regression (constant, trend, season, ``exog`` and the sizes of events) by
+        generalised least squares on the data at hand, so they follow the new data's level.
+        ``nobs`` and ``n_missing`` count the new data, and ``loglik``, ``aic`` and ``bic`` are NaN.
+
+        The shifts and outliers of ``auto`` keep their dates, and those outside the data drop out.
+        No new ones are looked for.
+
+        Parameters
+        ----------
+        data : Series, DataFrame, DataArray or Dataset
+            Each whole series, and not only its new values, on a grid with the fit's step. Series
+            are matched by label, and may be fewer than the fit's. They are read with the fit's
+            ``time``, ``by``, ``freq`` and other options below, unless these are given again.
+        exog : labels, labelled object, mapping or array
+            The regressors over the whole of ``data``. If the fit named columns or variables, those
+            of ``data`` are the default.
+
+        Returns
+        -------
+        Fit
+            Of ``data``, and lazy if they are.
+
+        Other Parameters
+        ----------------
+        {options}
+
+        Examples
+        --------
+        >>> import lrdframe
+        >>> nile = lrdframe.datasets.load("nile_flow")
+        >>> fit = nile.loc[:1950].lrd.fit("kalman")
+        >>> later = fit.apply(nile)
+        >>> later.forecast(1).index.tolist(), bool(later.params["d"] == fit.params["d"])
+        ([1971], True)
+        """
+        from lrdframe.api import applying
+
+        verb = applying.Apply(applying.Source.of(self._fitted))
+        return applying.apply(verb, data, {**options, "exog": exog})
 
     def smooth(self, *, level: float | None = None) -> Curves:
         """The signal given all the data, which fills gaps and strips measurement noise.

@@ -30,6 +30,7 @@ class Fitted:
     container: Container
     model: Parametric
     rows: Any  # a numpy or dask array
+    is_carried: bool = False  # the estimates come from another fit, or from a stored table
 
     def computed(self) -> "Fitted":
         """The same with the estimates in memory."""

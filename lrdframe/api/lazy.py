@@ -50,8 +50,6 @@ class DaskAccessor(Accessor):
     __doc__ = Accessor.__doc__
 
     def _apply(self, verb: Verb[Any], options: Mapping[str, Any]) -> Any:
-        from lrdframe.api import verbs
-
         warn_if_alpha(options.get("level"))
         options = {"n_jobs": 1, **options, "progress": False}
         layout = ("time", "dim", "by", "exog", "window")
@@ -66,8 +64,10 @@ class DaskAccessor(Accessor):
 
         # Each enters the graph once, whatever data it holds, and dask does not look inside.
         arguments = [dask.delayed(value, traverse=False) for value in (verb, options)]
+        if verb.pending is not None:
+            arguments[0] = verb.pending
         parts = [dask.delayed(_on_partition)(part, *arguments) for part in cut.delayed]
-        if isinstance(verb, verbs.FitModel):
+        if verb.gives_fit:
             return LazyFit(parts, meta, cut.empty)
         result = partitions.collect(parts, meta)
         if options.get("adjust") and meta.ndim == 2:  # it needs every p-value of the panel

@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 import functools
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import dask
 
+from lrdframe.api import applying
+from lrdframe.api.fit import Fit
 from lrdframe.api.levels import warn_if_alpha
 from lrdframe.containers import partitions
-
-if TYPE_CHECKING:
-    from lrdframe.api.fit import Fit
 
 _FIT_PROPERTIES = ("estimates", "params", "std_err", "loglik", "aic", "bic", "resid", "modes")
 _FIT_METHODS = (
@@ -31,6 +30,14 @@ def _from_fit(fit: Fit, name: str, args: tuple[Any, ...], options: dict[str, Any
     member = getattr(fit, name)
     result = member(*args, **options) if name in _FIT_METHODS else member
     return result if name == "resid" else partitions.flatten(result, name)
+
+
+def _source(fit: Fit) -> applying.Source:
+    return applying.Source.of(fit._fitted)
+
+
+def _applying_all(*sources: applying.Source) -> applying.Apply:
+    return applying.Apply(applying.Source.joined(sources))
 
 
 class LazyFit:
@@ -62,7 +69,15 @@ class LazyFit:
         )
 
     def __dir__(self) -> list[str]:
-        return [*_FIT_PROPERTIES, *_FIT_METHODS, "compute"]
+        return [*_FIT_PROPERTIES, *_FIT_METHODS, "apply", "compute"]
+
+    def apply(self, data: Any, **options: Any) -> Any:
+        """As ``Fit.apply``. Data that are no dask frame compute the fit."""
+        # A series may fall in any partition of the other data, so each gets all the estimates.
+        verb = dask.delayed(_applying_all)(*map(dask.delayed(_source), self._parts))
+        if not applying.is_dask_frame(data):
+            return applying.apply(verb.compute(), data, options)
+        return applying.apply(applying.Apply(_source(self._empty_fit), verb), data, options)
 
     def __repr__(self) -> str:
         return f"<lrdframe fit on {len(self._parts)} dask partitions, not computed>"

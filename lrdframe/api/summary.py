@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import scipy.special
 
+from lrdframe.analyses.predictions.carrying import MEASURES
 from lrdframe.api import summary_findings, summary_sample
 from lrdframe.api.fitted import Fitted
 from lrdframe.engine.schema import STATUSES, Fields
@@ -19,6 +20,10 @@ _CLOSE_RIVAL = 0.05  # the share of the likelihood mass from which a second maxi
 _SERIES_SHOWN = 20
 _FORMAT = "{:.4g}".format
 _SEASONAL_HEADING = "Seasonal harmonics, with the period and phase in steps"
+_CARRIED = (
+    "The estimates are those of an earlier fit. "
+    "Predictions estimate the regression terms afresh on these data."
+)
 
 
 @dataclass(repr=False)
@@ -181,11 +186,12 @@ def _sample_notes(fitted: Fitted) -> list[str]:
     read = fitted.read
     counts = f"{read('nobs'):,.0f} observed, {read('n_missing'):,.0f} missing"
     intervals = f"{100 * model.options['level']:g}% intervals"
-    measures = [name for name in ("loglik", "aic", "bic", "distance") if name in model.fields]
-    notes = [
-        f"{counts}; {intervals}; status {STATUSES[int(read('status'))]}",
-        ", ".join(f"{name} {read(name):.2f}" for name in measures),
-    ]
+    measures = [name for name in MEASURES if name in model.fields]
+    notes = [f"{counts}; {intervals}; status {STATUSES[int(read('status'))]}"]
+    if not (fitted.is_carried and np.isnan(read(measures[0]))):
+        notes.append(", ".join(f"{name} {read(name):.2f}" for name in measures))
+    if fitted.is_carried:
+        notes.append(_CARRIED)
     if model.options.get("se") == "sandwich":
         notes.append("The standard errors are sandwich ones, which allow for changing variance.")
     if model.fixed:
@@ -250,6 +256,8 @@ def _of_panel(fitted: Fitted, diagnostics: Fields) -> Summary:
 
     tally = [f"{n:,} {STATUSES[code]}" for code, n in enumerate(np.bincount(codes)) if n]
     notes = [f"Status: {', '.join(tally)}"]
+    if fitted.is_carried:
+        notes.append(_CARRIED)
     if rivals := int((_mode(fitted, 1)["weight"] > _CLOSE_RIVAL).sum()):
         notes.append(f"{rivals:,} series have a close rival maximum. See modes.")
     if count > _SERIES_SHOWN:

@@ -51,6 +51,9 @@ class Verb(ABC, Generic[OwnJob]):
     # and does it have the input's own rows and columns?
     stacks_by_column: ClassVar[bool] = False
     keeps_shape: ClassVar[bool] = False
+    gives_fit: ClassVar[bool] = False
+    # A verb whose arguments are lazy only stands in for this dask ``Delayed`` of the real one.
+    pending: Any = None
 
     @property
     def left_to_the_data(self) -> str | None:
@@ -259,6 +262,7 @@ class LogSquared(Verb[transforms.LogSquared]):
 @dataclass
 class FitModel(Verb[Parametric]):
     name = "fit"
+    gives_fit = True
     method: Any
 
     def job(self, container: Container, options: Options) -> Parametric:

@@ -10,7 +10,8 @@ import pandas as pd
 import xarray as xr
 
 from lrdframe import checks
-from lrdframe.containers import references
+from lrdframe.containers import frame_results, references
+from lrdframe.containers.matching import Labels
 from lrdframe.containers.request import Request
 from lrdframe.containers.rows import Rows
 from lrdframe.containers.values import masked
@@ -159,6 +160,24 @@ def series_of(obj: Any, dim: Hashable, left_out: list[Any]) -> xr.DataArray:
         )
     variables = {name: _stackable(obj.variables[name]) for name in chosen}
     return obj[chosen].assign(variables).to_dataarray("variable").transpose(..., dim)
+
+
+def cell_levels(obj: Any, dims: tuple[Hashable, ...], cells: np.ndarray) -> list[pd.Index]:
+    """The labels of some cells of the given dimensions, as levels of an index."""
+    if not dims:
+        return []
+    places = np.unravel_index(cells, [obj.sizes[dim] for dim in dims])
+    labels = [obj.get_index(dim).take(at) for dim, at in zip(dims, places, strict=True)]
+    return [level for index in labels for level in frame_results.levels_of(index)]
+
+
+def cell_labels(array: xr.DataArray, dims: tuple[Hashable, ...]) -> Labels:
+    """Of all the cells. A scalar coordinate is what selecting one label leaves of a dimension."""
+    size = math.prod(array.sizes[dim] for dim in dims)
+    scalars = {name: v for name, v in array.coords.items() if not v.ndim and v.chunks is None}
+    spare = {name: pd.Index(v.values[None]).repeat(size) for name, v in scalars.items()}
+    unlabelled = {dim: array.sizes[dim] for dim in dims if dim not in array.indexes}
+    return Labels(size, cell_levels(array, dims, np.arange(size)), array.name, spare, unlabelled)
 
 
 def _stackable(variable: xr.Variable) -> xr.Variable:

@@ -14,7 +14,6 @@ from lrdframe.containers import (
     array_exog,
     array_results,
     chunks,
-    frame_results,
     future,
     glossary,
     history,
@@ -23,6 +22,7 @@ from lrdframe.containers import (
 from lrdframe.containers import array_layout as layout
 from lrdframe.containers import exog as regressors
 from lrdframe.containers.base import Container
+from lrdframe.containers.matching import Labels
 from lrdframe.containers.request import Request
 from lrdframe.engine.schema import Fields, Job
 from lrdframe.errors import DataError
@@ -90,6 +90,15 @@ class Arrays(Container):
         self.exog_names = tuple(aligned.variables)
         if aligned.lazy and not is_lazy:
             self.array = self.array.chunk(aligned.cell_chunks())
+
+    def _order_exog(self, order: list[int], names: tuple[str, ...]) -> None:
+        if not self.aligned.variables:
+            super()._order_exog(order, names)
+            return
+        variables = list(self.aligned.variables.values())
+        ordered = {name: variables[i] for name, i in zip(names, order, strict=True)}
+        self.aligned = self.aligned._replace(variables=ordered)
+        self.exog_names = names
 
     def _require_some_exog(self) -> None:
         """Each chunk checks the regressors at its own values. One that has none fails at once."""
@@ -166,12 +175,14 @@ class Arrays(Container):
         return rows
 
     def _levels(self, series: np.ndarray) -> list[pd.Index]:
-        if self.array.ndim == 1:
-            return []
-        places = np.unravel_index(series, self.array.shape[:-1])
-        indexes = map(self.array.get_index, self.array.dims[:-1])
-        labels = [index.take(at) for index, at in zip(indexes, places, strict=True)]
-        return [level for index in labels for level in frame_results.levels_of(index)]
+        return layout.cell_levels(self.array, self.array.dims[:-1], series)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return (*self.array.shape[:-1], *[len(self.segments.start)] * self.rolling)
+
+    def labels(self) -> Labels:
+        return layout.cell_labels(self.array, self.array.dims[:-1])
 
     def label(self, series: int) -> str:
         cell, window = divmod(series, len(self.segments.start))

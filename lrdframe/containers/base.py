@@ -1,5 +1,6 @@
 """What the verbs need from pandas and from xarray."""
 
+import math
 from abc import ABC, abstractmethod
 from typing import Any
 
@@ -9,6 +10,7 @@ import pandas as pd
 from lrdframe import limits
 from lrdframe.containers import exog as regressors
 from lrdframe.containers import frame_results, future
+from lrdframe.containers.matching import Labels
 from lrdframe.containers.request import Request
 from lrdframe.containers.rows import Rows
 from lrdframe.engine.schema import Fields, Job
@@ -16,6 +18,7 @@ from lrdframe.errors import DataError, LrdWarning, warn
 from lrdframe.timeaxis import segments
 
 _NEVER = 2**61  # a slot beyond every grid
+_READING = ("time", "dim", "by", "freq", "errors", "n_jobs", "progress")
 
 
 class Container(ABC):
@@ -45,6 +48,9 @@ class Container(ABC):
 
         self.threads = request.threads
         self.progress = request.progress
+        # The options that would read other data alike. Regressors count if they were named.
+        self.reading = {name: getattr(request, name) for name in _READING}
+        self.reading["exog"] = regressors.names_in(request.exog, len(rows.index)) or None
 
         self.exog_names: tuple[str, ...] = ()
         self.exog = np.empty((0, grid.size))
@@ -88,12 +94,28 @@ class Container(ABC):
             )
         self._set_boundary(present)
 
-    def set_variance_break(self, stamp: Any) -> None:
-        """Let the second variance hold from a time stamp on."""
+    def adopt_exog(self, names: tuple[str, ...]) -> bool:
+        """Put the regressors in the order of a model's, if they are those. Say whether they are.
+
+        Values without names are taken in their order.
+        """
+        unnamed = tuple(regressors.column_name(i) for i in range(len(names)))
+        if sorted(self.exog_names) == sorted(names):
+            self._order_exog([self.exog_names.index(name) for name in names], names)
+        elif self.exog_names == unnamed:
+            self._order_exog(list(range(len(names))), names)
+        return self.exog_names == names
+
+    def _order_exog(self, order: list[int], names: tuple[str, ...]) -> None:
+        self.exog_names = names
+        self.exog = self.exog[order]
+
+    def set_variance_break(self, stamp: Any, anywhere: bool = False) -> None:
+        """Let the second variance hold from a stamp on: one in the data, or ``anywhere``."""
         if not self.grid.rows:
             return
         later = self.grid.from_stamp(stamp, "variance_break")
-        if (later.all() or not later.any()) and not self.is_partition:
+        if (later.all() or not later.any()) and not (self.is_partition or anywhere):
             raise ValueError(f"variance_break={stamp!r} must lie inside the span of the data.")
         self._set_boundary(later)
 
@@ -145,6 +167,20 @@ class Container(ABC):
         table = table.take(np.argsort(series % max(len(self.grid.lengths), 1), kind="stable"))
         table.attrs = job.attrs()
         return table
+
+    @property
+    def count(self) -> int:
+        """The number of series."""
+        return math.prod(self.shape)
+
+    @property
+    @abstractmethod
+    def shape(self) -> tuple[int, ...]:
+        """The leading axes of a result, which index the series."""
+
+    @abstractmethod
+    def labels(self) -> Labels:
+        """What tells the series apart, for matching them with those of another object."""
 
     @abstractmethod
     def _levels(self, series: np.ndarray) -> list[pd.Index]:

@@ -11,6 +11,7 @@ from lrdframe.containers import columns, history, time_rule
 from lrdframe.containers import exog as regressors
 from lrdframe.containers import frame_results as results
 from lrdframe.containers.base import Container
+from lrdframe.containers.matching import Labels
 from lrdframe.containers.request import Request
 from lrdframe.containers.rows import Rows
 from lrdframe.containers.values import as_floats, as_rows
@@ -128,6 +129,14 @@ class Frames(Container):
         if self.rolling:
             levels.append(segments.last_stamps(self.grid, self.segments.take(segment)))
         return levels
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return (len(self.values) * len(self.segments.start),)
+
+    def labels(self) -> Labels:
+        name = self.original.name if self.is_series else None
+        return Labels(self.count, self._levels(np.arange(self.count)), name, {}, {})
 
     def label(self, series: int) -> str:
         parts = [str(level[0]) for level in self._levels(np.array([series]))]
