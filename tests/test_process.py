@@ -45,8 +45,8 @@ def copy(tmp_path):
 def test_import_is_light():
     assert (
         run(
-            "import sys, lrdframe; print({'numba', 'dask.dataframe', 'matplotlib'} & "
-            "set(sys.modules))"
+            "import sys, lrdframe; print({'numba', 'dask.dataframe', 'matplotlib', 'sklearn', "
+            "'sktime'} & set(sys.modules))"
         )
         == "set()"
     )
