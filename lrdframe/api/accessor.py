@@ -127,6 +127,59 @@ class Accessor(Generic[Data, Table, Curves, Curve]):
 
         return self._apply(verbs.FitModel(method), options)
 
+    @documents(DataOptions)
+    def restore(
+        self, estimates: Any, *, exog: Any = None, **options: Unpack[DataOptions]
+    ) -> Fit[Data, Table, Curves]:
+        """Rebuild a fit from its stored ``estimates``, on the fitted data and any later values.
+
+        The result is that of ``Fit.apply``. A table that is not of these data raises, which the
+        standardised residuals of each series' first ``nobs + n_missing`` steps reveal. A table
+        holds no covariances and no rival maxima, so ``cov_params`` has only its diagonal,
+        ``modes`` is empty, and ``irf`` has no interval if the model has AR or MA terms.
+
+        'auto' is the one case that searches. Its table lacks the dates of events and the cycles,
+        so those steps are fitted again, which gives the whole fit back. Where that does not agree
+        with the table, the table's single model is restored with a warning, unless it has events
+        or a season that was found: then it raises. A table of the first release needs no search.
+
+        Parameters
+        ----------
+        estimates : Series, DataFrame or Dataset
+            ``fit.estimates``, or from ``estimate`` with a named method that has ``fit``. Its
+            ``attrs`` name the model; parquet, netCDF and zarr keep them. Series are matched by
+            label, between pandas and xarray too, and the table may have more than the data.
+        exog : labels, labelled object, mapping or array
+            The regressors over the whole of the data. By default they are the columns or variables
+            that have the names in the table.
+
+        Returns
+        -------
+        Fit
+            The model of every series. The table does not say how the data were read, so give
+            ``time``, ``by`` and ``freq`` as they were given to ``fit``.
+
+        Other Parameters
+        ----------------
+        {options}
+
+        References
+        ----------
+        Durbin and Koopman (2001) for the Kalman filter and its standardised residuals.
+
+        Examples
+        --------
+        >>> import lrdframe
+        >>> nile = lrdframe.datasets.load("nile_flow")
+        >>> stored = nile.loc[:1950].lrd.fit("kalman").estimates
+        >>> nile.lrd.restore(stored).forecast(2).index.tolist()
+        [1971, 1972]
+        """
+        from lrdframe.api.restoring import Restore
+
+        verb = Restore.of(estimates)
+        return self._apply(verb, verb.options(self._obj, {**options, "exog": exog}))
+
     @documents(SweepOptions, WITH_BANDWIDTH + WITH_SCALES)
     def sweep(
         self,

@@ -177,7 +177,27 @@ class Fitted:
     def responses(self, h: int, cumulative: bool, level: float | None) -> Fields:
         z = self.critical_value(level)
         cumulative = checks.flag("cumulative", cumulative)
-        return self._run(predictions.Responses(self.model, z, h, cumulative))
+        job = predictions.Responses(self.model, z, h, cumulative)
+        fields = self._run(job)
+        if not self.is_carried:
+            return fields
+        unknown = self._lacks_covariances(len(job.names))
+        if not self.container.lazy and unknown.any():
+            self.container.notify(
+                "A stored table has no covariances, so the responses have no interval. "
+                "Fit again to get one."
+            )
+        for name in BAND[1:]:
+            fields[name] = np.where(unknown[..., None], np.nan, fields[name])
+        return fields
+
+    def _lacks_covariances(self, k: int) -> Any:
+        """Whether any two of the first k parameters have variances, but no covariance."""
+        total = len(self.model.parameters)
+        cov = self.read("_cov")
+        has_variance = ~np.isnan(cov[..., :: total + 1][..., :k])
+        among = [i * total + j for i in range(k) for j in range(k)]
+        return (~np.isnan(cov[..., among])).sum(axis=-1) < has_variance.sum(axis=-1) ** 2
 
     def diagnostics(self, lags: int | None = None) -> Fields:
         if lags is not None:

@@ -11,6 +11,7 @@ from pandas import DataFrame, Series
 from lrdframe.api.accessor import Accessor
 from lrdframe.api.fit import Fit
 from lrdframe.options import (
+    DataOptions,
     EstimateOptions,
     MethodOptions,
     RegressionOptions,
@@ -52,6 +53,14 @@ class SeriesAccessor(Accessor[Series, Any, DataFrame, Series]):
     @overload
     def fit(
         self, method: str = ..., **options: Unpack[MethodOptions]
+    ) -> Fit[Series, DataFrame, DataFrame]: ...
+    @overload  # type: ignore[override]
+    def restore(
+        self, estimates: Any, *, exog: Any = ..., **options: Unpack[_data.Reading]
+    ) -> Fit[Series, Series, DataFrame]: ...
+    @overload
+    def restore(
+        self, estimates: Any, *, exog: Any = ..., **options: Unpack[DataOptions]
     ) -> Fit[Series, DataFrame, DataFrame]: ...
 
 class FrameAccessor(Accessor[DataFrame, DataFrame, DataFrame, Any]):

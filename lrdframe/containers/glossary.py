@@ -76,6 +76,7 @@ _FIELDS = {
     "probability": Entry("probability of a level shift at this step"),
     # Results in the shape of the data
     "resid": Entry("standardised one-step prediction error"),
+    "fittedvalues": Entry("one-step prediction", DATA),
     "fracdiff": Entry("fractional difference", DATA),
     "fracint": Entry("fractional integral", DATA),
     "log_squared": Entry("log squared deviation from the mean", NO_UNITS),
