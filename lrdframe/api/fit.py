@@ -191,6 +191,33 @@ class Fit(Generic[Data, Table, Curves]):
         return self._container.like_input(self._fitted.residuals()["resid"], "resid")
 
     @property
+    def fittedvalues(self) -> Data:
+        """The prediction of each value from those before it, in the data's units.
+
+        The parameters and the regression come from the whole series, so these are not forecasts
+        out of sample. With ``auto`` they know its level shifts and outliers, and with ``mss-ar``
+        they average over the likely dates of its shifts.
+
+        Returns
+        -------
+        like the data
+            The data less these are the errors that ``resid`` standardises. A row without a value
+            has a prediction too. The first value only sets the level, and has NaN.
+
+        References
+        ----------
+        Durbin and Koopman (2001) for the Kalman filter.
+
+        Examples
+        --------
+        >>> import lrdframe
+        >>> fit = lrdframe.datasets.load("nile_flow").lrd.fit("kalman")
+        >>> fit.fittedvalues.loc[:1873].round().to_dict()
+        {1871: nan, 1872: 1120.0, 1873: 1145.0}
+        """
+        return self._container.like_input(self._fitted.one_step()["mean"], "fittedvalues")
+
+    @property
     def modes(self) -> Curves:
         """The maxima of the likelihood that were found, the chosen one first.
 

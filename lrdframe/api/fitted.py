@@ -99,6 +99,9 @@ class Fitted:
     def residuals(self) -> Fields:
         return self._predict(predictions.Innovations(self.model, self.container.longest))
 
+    def one_step(self) -> Fields:
+        return self._predict(predictions.OneStep(self.model, self.container.longest))
+
     def shifts(self, level: float | None) -> Fields:
         if self.model.by_series:
             raise ValueError(

@@ -12,7 +12,8 @@ from lrdframe.api.fit import Fit
 from lrdframe.api.levels import warn_if_alpha
 from lrdframe.containers import partitions
 
-_FIT_PROPERTIES = ("estimates", "params", "std_err", "loglik", "aic", "bic", "resid", "modes")
+_LIKE_DATA = ("resid", "fittedvalues")
+_FIT_PROPERTIES = ("estimates", "params", "std_err", "loglik", "aic", "bic", *_LIKE_DATA, "modes")
 _FIT_METHODS = (
     "conf_int",
     "cov_params",
@@ -29,7 +30,7 @@ _FIT_METHODS = (
 def _from_fit(fit: Fit, name: str, args: tuple[Any, ...], options: dict[str, Any]) -> Any:
     member = getattr(fit, name)
     result = member(*args, **options) if name in _FIT_METHODS else member
-    return result if name == "resid" else partitions.flatten(result, name)
+    return result if name in _LIKE_DATA else partitions.flatten(result, name)
 
 
 def _source(fit: Fit) -> applying.Source:
@@ -52,7 +53,7 @@ class LazyFit:
         by_position = args[0] if name == "conf_int" and args else None
         warn_if_alpha(options.get("level", by_position))
         meta = _from_fit(self._empty_fit, name, args, options)
-        if name == "resid":
+        if name in _LIKE_DATA:
             meta = partitions.with_text_again(meta, self._empty_data)
         parts = [dask.delayed(_from_fit)(part, name, args, options) for part in self._parts]
         return partitions.collect(parts, meta)

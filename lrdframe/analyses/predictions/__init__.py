@@ -16,6 +16,7 @@ from lrdframe.analyses.predictions.smoothing import (
     Innovations,
     Level,
     Observed,
+    OneStep,
     Signal,
 )
 from lrdframe.analyses.predictions.span import Span
@@ -28,6 +29,7 @@ __all__ = [
     "Innovations",
     "Level",
     "Observed",
+    "OneStep",
     "OwnFuture",
     "Responses",
     "Seasonal",

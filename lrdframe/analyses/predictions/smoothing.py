@@ -12,7 +12,14 @@ from lrdframe.estimators.default import variance
 from lrdframe.estimators.design import Residuals
 from lrdframe.estimators.parametric.base import Parametric
 from lrdframe.kernels.statespace import smoother
-from lrdframe.kernels.statespace.smoother import MEAN, RESIDUAL, SHIFT, VARIANCE
+from lrdframe.kernels.statespace.smoother import (
+    MEAN,
+    PREDICTION,
+    PREDICTION_VARIANCE,
+    RESIDUAL,
+    SHIFT,
+    VARIANCE,
+)
 from lrdframe.kernels.statespace.smoother.coefficients import regress
 
 # The range of d that the exact state space model covers.
@@ -29,6 +36,8 @@ class Smoothed(NamedTuple):
     se: np.ndarray
     resid: np.ndarray  # standardised one-step errors
     probability: np.ndarray  # of a level shift
+    prediction: np.ndarray  # of each observation from those before it, unless the level is smoothed
+    prediction_se: np.ndarray
 
 
 class Smoother:
@@ -85,12 +94,22 @@ class Smoother:
     def residuals(self) -> np.ndarray:
         """The one-step errors over their standard deviations: local ones, if the fit had such."""
         resid = self._run(of_level=False).resid
+        return resid / self._local_scale(resid)
+
+    def one_step(self) -> tuple[np.ndarray, np.ndarray]:
+        """The predictions whose errors ``residuals`` gives, and its standard deviations."""
+        run = self._run(of_level=False)
+        return run.prediction, run.prediction_se * self._local_scale(run.resid)
+
+    def _local_scale(self, resid: np.ndarray) -> np.ndarray:
+        """Each step's standard deviation over the model's, from the errors in units of that."""
+        scale = np.ones(resid.shape)
         if self.model.changing_variance:
-            for errors in resid:
+            for own, errors in zip(scale, resid, strict=True):
                 if len(weights := variance.weights(errors)):
                     squares = errors**2
-                    errors *= np.sqrt(weights * np.nansum(squares) / np.nansum(weights * squares))
-        return resid
+                    own[:] = np.sqrt(np.nansum(weights * squares) / (weights * np.nansum(squares)))
+        return scale
 
     def level(self) -> Smoothed:
         """The regression plus the level shifts.
@@ -149,8 +168,11 @@ class Smoother:
 
         mean = self.least_squares_fit + sigma[:, None] * out[..., MEAN]
         se = sigma[:, None] * np.sqrt(np.maximum(out[..., VARIANCE], 0))
-        se[~np.isfinite(self.least_squares_fit)] = np.nan  # A regressor is missing at these steps.
-        return Smoothed(mean, se, out[..., RESIDUAL], out[..., SHIFT])
+        prediction = self.least_squares_fit + sigma[:, None] * out[..., PREDICTION]
+        prediction_se = sigma[:, None] * np.sqrt(out[..., PREDICTION_VARIANCE])
+        lacks_regressor = ~np.isfinite(self.least_squares_fit)
+        se[lacks_regressor] = prediction_se[lacks_regressor] = np.nan
+        return Smoothed(mean, se, out[..., RESIDUAL], out[..., SHIFT], prediction, prediction_se)
 
 
 def _join_in_time(past: np.ndarray, future: np.ndarray) -> np.ndarray:
@@ -193,6 +215,15 @@ class Innovations(_AlongTime):
 
     def predict(self, block: Block) -> Fields:
         return {"resid": Smoother(self, block).residuals()}
+
+
+class OneStep(_AlongTime):
+    """The one-step predictions, and the standard deviations of their errors."""
+
+    fields = ("mean", "se")
+
+    def predict(self, block: Block) -> Fields:
+        return dict(zip(self.fields, Smoother(self, block).one_step(), strict=True))
 
 
 class Level(_AlongTime):

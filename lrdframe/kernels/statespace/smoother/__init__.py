@@ -7,7 +7,24 @@ recursions, which gives their GLS coefficients and the uncertainty that they add
 is the Gibbs step for level shifts, and ``sweeps`` runs them all.
 """
 
-from lrdframe.kernels.statespace.smoother.backward import MEAN, OUTPUTS, RESIDUAL, SHIFT, VARIANCE
+from lrdframe.kernels.statespace.smoother.backward import (
+    MEAN,
+    OUTPUTS,
+    PREDICTION,
+    PREDICTION_VARIANCE,
+    RESIDUAL,
+    SHIFT,
+    VARIANCE,
+)
 from lrdframe.kernels.statespace.smoother.sweeps import smooth
 
-__all__ = ["MEAN", "OUTPUTS", "RESIDUAL", "SHIFT", "VARIANCE", "smooth"]
+__all__ = [
+    "MEAN",
+    "OUTPUTS",
+    "PREDICTION",
+    "PREDICTION_VARIANCE",
+    "RESIDUAL",
+    "SHIFT",
+    "VARIANCE",
+    "smooth",
+]

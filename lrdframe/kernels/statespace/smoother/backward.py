@@ -16,9 +16,10 @@ from lrdframe.kernels.statespace.smoother.shifts import Shifts, resample_shift
 from lrdframe.kernels.statespace.smoother.system import Sparse, System, transform
 
 # What is reported at each step: the mean and variance of the regression plus the target state, the
-# standardised prediction error, and the probability of a level shift.
-OUTPUTS = 4
-MEAN, VARIANCE, RESIDUAL, SHIFT = range(OUTPUTS)
+# standardised prediction error, the probability of a level shift, and the mean and variance of the
+# one-step prediction. At a gap the last two hold only if the target is the level.
+OUTPUTS = 6
+MEAN, VARIANCE, RESIDUAL, SHIFT, PREDICTION, PREDICTION_VARIANCE = range(OUTPUTS)
 
 
 @leaf
@@ -58,6 +59,25 @@ def _residual(filtered: Filtered, regression: Regression, t: int) -> float:
         return math.nan
     combination = regression.combination
     return dot(filtered.errors[t], combination, len(combination)) * math.sqrt(precision)
+
+
+@leaf
+def _prediction(
+    system: System, data: Floats, filtered: Filtered, regression: Regression, t: int
+) -> tuple[float, float]:
+    """The mean and variance of the observation at t, given the earlier ones and the regression."""
+    k = len(data) - 1
+    combination = regression.combination
+    precision = filtered.precision[t]
+    if precision != 0.0:
+        return data[k, t] - dot(filtered.errors[t], combination, k + 1), 1 / precision
+    if t == 0:
+        return math.nan, math.nan
+    # A gap brings no update, so the filtered level is the predicted one.
+    mean = dot(filtered.target[t], combination, k + 1)
+    for c in range(k):
+        mean -= combination[c] * data[c, t]
+    return mean, filtered.with_target[t, system.level] + system.noise
 
 
 @leaf
@@ -109,6 +129,9 @@ def backward(
             data, filtered, regression, t, target, score, information, by_column
         )
         out[t, RESIDUAL] = _residual(filtered, regression, t)
+        out[t, PREDICTION], out[t, PREDICTION_VARIANCE] = _prediction(
+            system, data, filtered, regression, t
+        )
         _include_observation(filtered, t, system.level, score, information, by_state)
         if 0 < t < len(shifts.uniforms):
             out[t, SHIFT] = resample_shift(
