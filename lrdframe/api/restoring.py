@@ -36,7 +36,10 @@ def _model(table: stored.Stored, more_options: Options) -> Parametric:
     try:
         return registry.model(table.method, {**table.options, **more_options}, table.exog)
     except ValueError as error:
-        raise DataError(f"The table's attrs do not describe a fit. {error}") from None
+        raise DataError(
+            "restore needs a fit's estimates, and the attrs of this table describe no fit that "
+            f"this version knows. {error}"
+        ) from None
 
 
 def _fields(table: stored.Stored, model: Parametric, is_first_default: bool) -> dict[str, Any]:

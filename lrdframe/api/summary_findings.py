@@ -55,8 +55,9 @@ def _of_one(fitted: Fitted, model: Leading, row: np.ndarray) -> str:
     sentences = [sentence for sentence in found.values() if sentence]
     if not np.isnan(choice.last_variance):
         ratio = f"{choice.last_variance:.2g}"
+        ending = "in the fitted data it ended" if fitted.is_carried else "it ends"
         sentences.append(
-            f"The variance changes: sigma2 is its mean, and it ends at {ratio} times that."
+            f"The variance changes: sigma2 is its mean, and {ending} at {ratio} times that."
         )
     if absent := [name for name in _sought(model) if not found[name]]:
         sentences.append(f"No {_joined(absent, 'or')}.")

@@ -95,10 +95,8 @@ def _paired(known: Labels, wanted: Labels, owner: str) -> tuple[list[pd.Index], 
         varying = [level for level in more if level.nunique() > 1]
         if len(varying) == len(fewer):
             more[:] = varying
-    if len(their_rest) == len(our_rest) - 1 and (wanted.name is not None or not theirs):
-        their_rest.append(pd.Index([wanted.name]).repeat(wanted.size))
-    elif len(our_rest) == len(their_rest) - 1 and (known.name is not None or not ours):
-        our_rest.append(pd.Index([known.name]).repeat(known.size))
+    their_rest += _name_as_levels(wanted, len(our_rest) - len(their_rest))
+    our_rest += _name_as_levels(known, len(their_rest) - len(our_rest))
     if len(our_rest) != len(their_rest):
         raise DataError(
             f"{owner} tells its series apart by {_described(our_names)}, and the data by "
@@ -108,6 +106,14 @@ def _paired(known: Labels, wanted: Labels, owner: str) -> tuple[list[pd.Index], 
         [*(ours[our_names.index(name)] for name in shared), *our_rest],
         [*(theirs[their_names.index(name)] for name in shared), *their_rest],
     )
+
+
+def _name_as_levels(labels: Labels, lacking: int) -> list[pd.Index]:
+    """A column taken from a frame has its label as its name: a tuple, under several levels."""
+    parts = labels.name if isinstance(labels.name, tuple) and lacking > 1 else (labels.name,)
+    if len(parts) != lacking or (labels.name is None and labels.levels):
+        return []
+    return [pd.Index([part], tupleize_cols=False).repeat(labels.size) for part in parts]
 
 
 def _described(names: list[Hashable]) -> str:

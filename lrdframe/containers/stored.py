@@ -67,8 +67,8 @@ def _origin(attrs: Any) -> tuple[str, dict[str, Any]]:
         return str(attrs["method"]), dict(json.loads(attrs["options"]))
     except (KeyError, TypeError, ValueError):
         raise DataError(
-            "The table's attrs do not name its method and options. CSV files and dask's parquet "
-            f"lose them, as do some operations. {_WHAT_TO_STORE} Or copy the attrs from the "
+            "The table's attrs do not name its method and options. CSV files lose them, as do "
+            f"some operations. {_WHAT_TO_STORE} Or copy the attrs from the "
             "estimates of a fit with the same options."
         ) from None
 

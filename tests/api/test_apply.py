@@ -84,6 +84,13 @@ def test_series_are_matched_by_label():
             fit.apply(other)
 
 
+def test_columns_with_several_levels():
+    frame = pd.concat({"low": WIDE, "high": 5 * WIDE}, axis=1)
+    fit = frame[:120].lrd.fit("kalman")
+    for data in (frame["low", "b"], frame[[("low", "b")]]):
+        np.testing.assert_allclose(np.ravel(fit.apply(data).forecast(2)["mean"]), alone("b"))
+
+
 def test_long_data_are_read_as_the_fitted_ones():
     fit = EARLY.lrd.fit("kalman", **BY)
     ahead = fit.apply(LONG[LONG["key"] != "a"][::-1]).forecast(2)["mean"]

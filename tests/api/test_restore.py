@@ -139,6 +139,7 @@ def test_what_a_table_lacks_is_nan(fit):
         (WIDE.assign(b=np.nan), "'b' was fitted to 113 values"),
         (WIDE.assign(c=100 * WIDE["c"]), r"of 'c' is not of these data.* variance 1e\+04"),
         (WIDE.assign(a=WIDE["b"] / 2), "of 'a' is not of these data"),
+        (WIDE + 273.15, "is not of these data.* a new fit gives other estimates"),
         (WIDE[:0], "no rows"),
     ],
 )

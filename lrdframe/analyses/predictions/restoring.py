@@ -17,6 +17,7 @@ from lrdframe.engine.panel import Panel
 from lrdframe.engine.schema import FIRST_FAILURE, N_MISSING, NOBS, STATUS, Block, Fields, Kind
 from lrdframe.estimators.default.choice import EVENT_COLUMNS, Choice
 from lrdframe.estimators.default.leading import Leading
+from lrdframe.estimators.design import Residuals
 from lrdframe.estimators.parametric.base import Parametric
 from lrdframe.estimators.parametric.exact import Exact
 from lrdframe.estimators.parametric.orders import Orders
@@ -26,6 +27,7 @@ from lrdframe.timeaxis.segments import Segments
 # this leaves room for small revisions of the data. The other methods only come near it.
 _EXACT_SLACK = 0.02
 _APPROXIMATE_SLACK = 0.1
+_REGRESSION_ERRORS = 3  # least squares is seldom further than this from the fit's own regression
 # A search on another processor stops elsewhere: within this many standard errors, plus this share.
 _SAME_ERRORS = 0.05
 _SAME_SHARE = 1e-3
@@ -104,16 +106,36 @@ def _spans(block: Block, series: np.ndarray, n: int) -> Block:
     return part
 
 
-class _MeanSquare(OnModel):
-    """Of the standardised residuals, over the count by which the method divides for sigma2."""
+class _Evidence(OnModel):
+    """Whether the estimates can be of these series.
 
-    fields = ("mean_square",)
+    ``mean_square`` is that of the standardised residuals, over the count by which the method
+    divides for sigma2. They ignore the level and the slopes, so ``is_near`` says whether the
+    regression terms are about those of least squares.
+    """
+
+    fields = ("mean_square", "is_near")
 
     def predict(self, block: Block) -> Fields:
         smoother = Smoother(self, block)
         count = self.model.count(smoother.series)
         squares = np.nansum(smoother.residuals() ** 2, axis=1)
-        return {"mean_square": np.where(smoother.predictable, squares / count, np.nan)}
+        return {
+            "mean_square": np.where(smoother.predictable, squares / count, np.nan),
+            "is_near": self._is_near(smoother.series, block.extra),
+        }
+
+    def _is_near(self, series: Residuals, rows: np.ndarray) -> np.ndarray:
+        model = self.model
+        design = series.design
+        terms = series.scale[:, None] * (series.to_terms * series.loadings[:, None]).sum(axis=2)
+        variances = model.read(rows, "_cov")[:, :: len(model.parameters) + 1]
+        is_far = np.zeros(len(rows), bool)
+        for name in model.regressors:
+            gap = terms[:, design.named[design.names.index(name)]] - model.read(rows, name)
+            se = np.sqrt(variances[:, model.parameters.index(name)])
+            is_far |= abs(gap) > _REGRESSION_ERRORS * se
+        return ~is_far
 
 
 class Restore(Carry):
@@ -130,14 +152,14 @@ class Restore(Carry):
         self.hidden += (("_finding", 1), ("_mean_square", 1))
 
     def seconds(self, n: int) -> float:
-        job = self.model if self.refits else _MeanSquare(self.model)
+        job = self.model if self.refits else _Evidence(self.model)
         return super().seconds(n) + job.seconds(n)
 
     def compute(self, block: Block) -> Fields:
         rows = block.extra = block.extra.copy()
         span = (rows[:, NOBS] + rows[:, N_MISSING]).astype(np.int64)
         finding = np.zeros(len(rows))
-        mean_square = np.full(len(rows), np.nan)
+        mean_square = np.full(len(rows), np.nan)  # where it speaks against the table
         has_estimate = rows[:, STATUS] < FIRST_FAILURE
         finding[has_estimate & (span > block.y.shape[1])] = Finding.too_few
 
@@ -147,13 +169,15 @@ class Restore(Carry):
                 finding[i] = self._restore_terms(self.model, block, i, span[i])
             if self.refits:
                 pending &= finding == Finding.single_model
+        slack = _EXACT_SLACK if isinstance(self.model, Exact) else _APPROXIMATE_SLACK
         for n in np.unique(span[pending]):
             series = np.flatnonzero(pending & (span == n))
-            squares = _MeanSquare(self.model).compute(_spans(block, series, n))
-            mean_square[series] = squares["mean_square"]
+            evidence = _Evidence(self.model).compute(_spans(block, series, n))
+            has_variance = abs(np.log(evidence["mean_square"])) <= slack
+            mean_square[series] = np.where(has_variance, np.nan, evidence["mean_square"])
+            pending[series] = ~(has_variance & evidence["is_near"])
 
-        slack = _EXACT_SLACK if isinstance(self.model, Exact) else _APPROXIMATE_SLACK
-        for i in np.flatnonzero(pending & ~(abs(np.log(mean_square)) <= slack)).tolist():
+        for i in np.flatnonzero(pending).tolist():
             if self.refits or not _agree(self.model, rows[i], self._fit(block, i, span[i])):
                 finding[i] = Finding.other_data
 
