@@ -29,10 +29,12 @@ from lrdframe.errors import (
 )
 
 if _typing.TYPE_CHECKING:
+    from lrdframe.api.backtest import Backtest
     from lrdframe.api.fit import Fit
 
 __all__ = [
     "Accessor",
+    "Backtest",
     "Caution",
     "DataError",
     "DriftWarning",
@@ -67,4 +69,8 @@ def __getattr__(name: str) -> _typing.Any:
         from lrdframe.api.fit import Fit
 
         return Fit
+    if name == "Backtest":
+        from lrdframe.api.backtest import Backtest
+
+        return Backtest
     raise AttributeError(f"module 'lrdframe' has no attribute {name!r}")

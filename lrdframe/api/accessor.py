@@ -24,6 +24,7 @@ from lrdframe.options._declaration import documents
 from lrdframe.options._methods import WITH_BANDWIDTH, WITH_MODEL, WITH_SCALES
 
 if TYPE_CHECKING:
+    from lrdframe.api.backtest import Backtest
     from lrdframe.api.fit import Fit
     from lrdframe.api.plots.data import DataPlots
     from lrdframe.api.verbs import Verb
@@ -179,6 +180,69 @@ class Accessor(Generic[Data, Table, Curves, Curve]):
 
         verb = Restore.of(estimates)
         return self._apply(verb, verb.options(self._obj, {**options, "exog": exog}))
+
+    @documents(MethodOptions, WITH_MODEL)
+    def backtest(  # type: ignore[misc]  # its start hides that of a local search
+        self,
+        method: MethodName | str = "auto",
+        *,
+        h: int = 1,
+        start: Any = None,
+        step: Any = None,
+        window: Any = None,
+        refit: int = 1,
+        **options: Unpack[MethodOptions],
+    ) -> Backtest[Curves]:
+        """Forecast from many past origins, and score the method beside three baselines.
+
+        An origin's forecast uses no later value of the series. ``exog`` is taken as known at the
+        steps that are forecast. The baselines are the last value ('naive'), the sample mean
+        ('mean'), and a regression on the recent means over three spans ('har').
+
+        Parameters
+        ----------
+        method : str, default 'auto'
+            Any method of ``fit``.
+        h : int, default 1
+            The last horizon. Every origin has h grid steps after it.
+        start : int or time stamp
+            The first step that is forecast: the number of grid steps before it, or its stamp. An
+            integer is always a count, so write a numeric stamp as a float. By default it follows
+            the first ``window``, or without one half of the data. It takes the place of the
+            ``start`` of ``fit``, so a local search begins at its default.
+        step : int or duration
+            The distance between origins, by default one grid step.
+        window : int or duration
+            Fit to only so many of the latest grid steps, or to a fixed duration such as '365D'.
+            Origins wait for a full window. By default the sample grows from the first value.
+        refit : int, default 1
+            The number of origins from one search to the next. In between, the last parameters are
+            applied to the newer data, as by ``Fit.apply``.
+
+        Returns
+        -------
+        Backtest
+            With the tables ``forecasts``, ``scores``, ``baselines`` and ``origins``, and ``plot``.
+
+        Other Parameters
+        ----------------
+        {options}
+
+        References
+        ----------
+        Tashman (2000) for rolling origins, Corsi (2009) for HAR, Hyndman and Koehler (2006) for
+        the scaled error, and Gneiting and Raftery (2007) for the interval score.
+
+        Examples
+        --------
+        >>> import lrdframe
+        >>> b = lrdframe.datasets.load("nile_flow").lrd.backtest("kalman", h=5, start=50)
+        >>> b.scores["mase"].xs(1, level="horizon").round(2).to_dict()
+        {'kalman': 0.65, 'naive': 0.81, 'mean': 0.85, 'har': 0.65}
+        """
+        from lrdframe.api.backtest import RunBacktest
+
+        return self._apply(RunBacktest(method, h, start, step, window, refit), options)
 
     @documents(SweepOptions, WITH_BANDWIDTH + WITH_SCALES)
     def sweep(

@@ -12,6 +12,7 @@ import dask
 import pandas as pd
 
 from lrdframe.api.accessor import Accessor
+from lrdframe.api.lazy_backtest import LazyBacktest
 from lrdframe.api.lazy_fit import LazyFit
 from lrdframe.api.levels import warn_if_alpha
 from lrdframe.containers import partitions
@@ -50,6 +51,8 @@ class DaskAccessor(Accessor):
     __doc__ = Accessor.__doc__
 
     def _apply(self, verb: Verb[Any], options: Mapping[str, Any]) -> Any:
+        from lrdframe.api.backtest import RunBacktest
+
         warn_if_alpha(options.get("level"))
         options = {"n_jobs": 1, **options, "progress": False}
         layout = ("time", "dim", "by", "exog", "window")
@@ -69,6 +72,8 @@ class DaskAccessor(Accessor):
         parts = [dask.delayed(_on_partition)(part, *arguments) for part in cut.delayed]
         if verb.gives_fit:
             return LazyFit(parts, meta, cut.empty)
+        if isinstance(verb, RunBacktest):
+            return LazyBacktest(parts, meta)
         result = partitions.collect(parts, meta)
         if options.get("adjust") and meta.ndim == 2:  # it needs every p-value of the panel
             return result.repartition(npartitions=1).map_partitions(_adjusted, meta=meta.iloc[:0])

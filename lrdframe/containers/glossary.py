@@ -70,6 +70,15 @@ _FIELDS = {
     "ljung_box_lags": Entry("number of lags in the Ljung-Box test"),
     "jarque_bera": Entry("Jarque-Bera statistic"),
     "jarque_bera_pvalue": Entry("p-value of the Jarque-Bera test"),
+    # Backtests
+    "actual": Entry("observed value", DATA),
+    "rmse": Entry("root mean squared error", DATA),
+    "mae": Entry("mean absolute error", DATA),
+    "mase": Entry("mean absolute scaled error"),
+    "coverage": Entry("share of values within the interval"),
+    "interval_score": Entry("mean interval score", DATA),
+    "n_origins": Entry("number of origins scored"),
+    "n_failed": Entry("number of origins at which some model has no forecast"),
     # Curves
     "periodogram": Entry("periodogram", SQUARED),
     "acf": Entry("autocorrelation"),
@@ -114,9 +123,13 @@ AXES: dict[Hashable, dict[str, str]] = {
     "scale": {"long_name": "scale in steps", "units": "1"},
     "harmonic": {"long_name": "number of the seasonal harmonic"},
     "method": {"long_name": "method of estimation"},
+    "model": {"long_name": "forecasting model"},
+    "origin": {"long_name": "last time stamp that the forecast sees"},
     "parameter": {"long_name": "model parameter"},
     "mode": {"long_name": "rank of the maximum of the likelihood"},
 }
+# A backtest's axes, where the data have their names.
+AXES |= {f"{name}_": AXES[name] for name in ("model", "origin", "horizon")}
 
 
 class StandardErrors(dict[str, Any]):
@@ -153,6 +166,8 @@ class Glossary:
         known = {name: self._own(name, job, regressors) for name in fields}
         if isinstance(fields, StandardErrors):
             return {name: m.within(_OF_SUBJECT["se"]) for name, m in known.items() if m}
+        if {"origin", "origin_"}.intersection(axes):
+            mean = FORECAST
         if mean is not None:
             known["mean"] = self.meaning(mean)
         if "mode" in axes:

@@ -77,11 +77,18 @@ def own_defaults(group: type, method: str) -> dict[str, Any]:
 def documents(
     group: type, methods: Collection[str] | None = None
 ) -> Callable[[Function], Function]:
-    """Put the entries of a group's options where the decorated docstring says ``{options}``."""
+    """Put the entries of a group's options where the decorated docstring says ``{options}``.
+
+    An option gives way to a parameter of the function that has its name.
+    """
 
     def fill(function: Function) -> Function:
         if function.__doc__:  # python -OO strips docstrings
-            entries = (option.describe(name, methods) for name, option in declared(group).items())
+            own = inspect.signature(function).parameters
+            options = declared(group).items()
+            entries = (
+                option.describe(name, methods) for name, option in options if name not in own
+            )
             section = "\n".join(filter(None, entries))
             function.__doc__ = inspect.cleandoc(function.__doc__).replace(_PLACEHOLDER, section)
         return function

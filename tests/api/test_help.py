@@ -7,6 +7,7 @@ import re
 import pytest
 
 import lrdframe
+from lrdframe.api.plots.backtest import BacktestPlots
 from lrdframe.api.plots.data import DataPlots
 from lrdframe.api.plots.model import FitPlots
 from lrdframe.containers.request import Request
@@ -18,7 +19,14 @@ WITH_BANDWIDTH = METHODS.index[METHODS["options"].str.contains("bandwidth") & ~M
 
 
 def public_members():
-    for owner in (lrdframe.Accessor, lrdframe.Fit, DataPlots, FitPlots):
+    for owner in (
+        lrdframe.Accessor,
+        lrdframe.Fit,
+        lrdframe.Backtest,
+        DataPlots,
+        FitPlots,
+        BacktestPlots,
+    ):
         yield from (getattr(owner, name) for name in vars(owner) if not name.startswith("_"))
     for module in (lrdframe, lrdframe.datasets):
         yield from filter(inspect.isfunction, (getattr(module, name) for name in module.__all__))
@@ -76,6 +84,7 @@ def test_every_verb_gives_its_source(verb):
         (Y.lrd.estimate, METHODS.index),
         (Y.lrd.hurst, METHODS.index),
         (Y.lrd.fit, METHODS.index[METHODS["fit"]]),
+        (Y.lrd.backtest, METHODS.index[METHODS["fit"]]),
         (Y.lrd.sweep, [*WITH_BANDWIDTH, "dfa", "rs"]),
         (Y.lrd.test, TESTS),
         (Y.lrd.periodogram, [None]),
