@@ -39,8 +39,8 @@ class FractionalDifferencer(OneToOneFeatureMixin, TransformerMixin, BaseEstimato
         one-sided 95% bound for the memory of the column's differences is below 1/2. A column
         too short for an estimate gets 1, and a warning.
     method : str, default 'auto'
-        The method of ``estimate`` that ``d='auto'`` uses. 'felw' is much faster, but takes more
-        short-run dependence for memory.
+        The method of ``estimate`` that ``d='auto'`` uses. 'felw' is much faster, but short-run
+        dependence misleads it more.
     missing : {'interpolate', 'drop'}
         What the filter takes for NaN and for steps that the index skips, as between the folds of
         ``TimeSeriesSplit(gap=...)``: a line from the last value to the next, or nothing. 'drop'
