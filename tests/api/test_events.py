@@ -156,6 +156,6 @@ def test_the_plot_shows_each_term():
 
 
 def test_the_plot_takes_panels_and_other_methods(wide):
-    assert [text.get_text() for text in wide.plot.components().get_legend().texts] == list("abc")
+    assert [ax.get_ylabel() for ax in wide.plot.components().figure.axes] == list("abc")
     ax = CLEAN.lrd.fit("kalman", exog={"z": np.sin(STEPS**2)}).plot.components()
     assert [line.get_label() for line in ax.lines] == ["observed", "with exog", "level"]
