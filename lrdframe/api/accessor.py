@@ -12,8 +12,8 @@ from lrdframe.api.kinds import Curve, Curves, Data, Table
 from lrdframe.options import (
     DataOptions,
     EstimateOptions,
+    FitOptions,
     MethodName,
-    MethodOptions,
     RegressionOptions,
     SieveOptions,
     SweepOptions,
@@ -90,9 +90,9 @@ class Accessor(Generic[Data, Table, Curves, Curve]):
 
         return self._apply(verbs.Estimate(method), options)
 
-    @documents(MethodOptions, WITH_MODEL)
+    @documents(FitOptions, WITH_MODEL)
     def fit(
-        self, method: MethodName | str = "auto", **options: Unpack[MethodOptions]
+        self, method: MethodName | str = "auto", **options: Unpack[FitOptions]
     ) -> Fit[Data, Table, Curves]:
         """Fit a parametric model, to forecast, smooth and trace impulse responses with.
 
@@ -101,7 +101,8 @@ class Accessor(Generic[Data, Table, Curves, Curve]):
         method : str, default 'auto'
             A method marked ``fit`` in ``lrdframe.methods()``. 'auto' is the model that leads the
             average of ``estimate()``, fitted by its exact likelihood, with the trend, season, level
-            shifts, outliers and changing variance that are more likely than not.
+            shifts, outliers and changing variance that are more likely than not. Its forecasts
+            average over all the models.
 
         Returns
         -------
@@ -139,10 +140,11 @@ class Accessor(Generic[Data, Table, Curves, Curve]):
         holds no covariances and no rival maxima, so ``cov_params`` has only its diagonal,
         ``modes`` is empty, and ``irf`` has no interval if the model has AR or MA terms.
 
-        'auto' is the one case that searches. Its table lacks the dates of events and the cycles,
-        so those steps are fitted again, which gives the whole fit back. Where that does not agree
-        with the table, the table's single model is restored with a warning, unless it has events
-        or a season that was found: then it raises. A table of the first release needs no search.
+        A named method searches only to confirm a mismatch before it raises. The table of 'auto'
+        lacks its posterior draws, the dates of events and the cycles, so those steps are fitted
+        again, which gives the whole fit back. Where that does not agree with the table, the
+        table's single model is restored with a warning, unless it has events or a season that was
+        found: then it raises. A table of the first release needs no search.
 
         Parameters
         ----------
@@ -181,7 +183,7 @@ class Accessor(Generic[Data, Table, Curves, Curve]):
         verb = Restore.of(estimates)
         return self._apply(verb, verb.options(self._obj, {**options, "exog": exog}))
 
-    @documents(MethodOptions, WITH_MODEL)
+    @documents(FitOptions, WITH_MODEL)
     def backtest(  # type: ignore[misc]  # its start hides that of a local search
         self,
         method: MethodName | str = "auto",
@@ -191,7 +193,7 @@ class Accessor(Generic[Data, Table, Curves, Curve]):
         step: Any = None,
         window: Any = None,
         refit: int = 1,
-        **options: Unpack[MethodOptions],
+        **options: Unpack[FitOptions],
     ) -> Backtest[Curves]:
         """Forecast from many past origins, and score the method beside three baselines.
 

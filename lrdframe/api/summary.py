@@ -154,7 +154,10 @@ def _of_one(fitted: Fitted, diagnostics: Fields) -> Summary:
         title += " + noise"
     if model.shifts:
         title += " + level shifts"
-    if label := fitted.container.label(0):
+    label = fitted.container.label(0)
+    if model.in_logs(fitted.rows[None])[0]:
+        title += f" of log {label}" if label else " of the logs"
+    elif label:
         title += f" of {label}"
 
     notes = _sample_notes(fitted)
@@ -256,6 +259,8 @@ def _of_panel(fitted: Fitted, diagnostics: Fields) -> Summary:
 
     tally = [f"{n:,} {STATUSES[code]}" for code, n in enumerate(np.bincount(codes)) if n]
     notes = [f"Status: {', '.join(tally)}"]
+    if in_logs := model.in_logs(fitted.rows).sum():
+        notes.append(f"{in_logs:,} series are modelled in logs. See the field log.")
     if fitted.is_carried:
         notes.append(_CARRIED)
     if rivals := int((_mode(fitted, 1)["weight"] > _CLOSE_RIVAL).sum()):

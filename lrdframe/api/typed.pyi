@@ -13,7 +13,7 @@ from lrdframe.api.fit import Fit
 from lrdframe.options import (
     DataOptions,
     EstimateOptions,
-    MethodOptions,
+    FitOptions,
     RegressionOptions,
     TestOptions,
     _analyses,
@@ -27,6 +27,7 @@ class _Ungrouped(_data.Regression, _data.Exog, _data.Reading, total=False): ...
 class _OneEstimate(
     _methods.Model, _methods.Tuning, _methods.Bounds, _methods.Level, _Ungrouped, total=False
 ): ...
+class _OneFit(_OneEstimate, _methods.Transform, total=False): ...
 class _OneTest(_analyses.Hypothesis, _Ungrouped, total=False): ...
 
 class SeriesAccessor(Accessor[Series, Any, DataFrame, Series]):
@@ -48,11 +49,11 @@ class SeriesAccessor(Accessor[Series, Any, DataFrame, Series]):
     def test(self, name: str, **options: Unpack[TestOptions]) -> DataFrame: ...
     @overload  # type: ignore[override]
     def fit(
-        self, method: str = ..., **options: Unpack[_OneEstimate]
+        self, method: str = ..., **options: Unpack[_OneFit]
     ) -> Fit[Series, Series, DataFrame]: ...
     @overload
     def fit(
-        self, method: str = ..., **options: Unpack[MethodOptions]
+        self, method: str = ..., **options: Unpack[FitOptions]
     ) -> Fit[Series, DataFrame, DataFrame]: ...
     @overload  # type: ignore[override]
     def restore(

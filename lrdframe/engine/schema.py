@@ -52,7 +52,7 @@ _KINDS = {
     "caution": Kind.CAUTION,
     **dict.fromkeys(("nobs", "n_missing"), Kind.COUNT),
     **dict.fromkeys(("bandwidth", "p", "q", "noise", "lags", "reps"), Kind.SETTING),
-    **dict.fromkeys(("seasonal_p", "seasonal_q", "n_shifts", "n_outliers"), Kind.SETTING),
+    **dict.fromkeys(("seasonal_p", "seasonal_q", "n_shifts", "n_outliers", "log"), Kind.SETTING),
 }
 
 # What a job may add for the messages: the evidence of ``cautions.RULES``, and as "_edge" its own

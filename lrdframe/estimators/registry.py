@@ -4,7 +4,13 @@ from collections.abc import Mapping
 from typing import Any
 
 from lrdframe import checks
-from lrdframe.estimators.base import Estimator, Method
+from lrdframe.estimators.base import (
+    CONTAINER_OPTIONS,
+    INTERVAL_OPTIONS,
+    REGRESSION_OPTIONS,
+    Estimator,
+    Method,
+)
 from lrdframe.estimators.default import average, leading
 from lrdframe.estimators.parametric import (
     conditional,
@@ -241,6 +247,8 @@ def find(name: object) -> Method:
 def estimator(name: object, options: Mapping[str, Any], exog: tuple[str, ...] = ()) -> Estimator:
     """The job of ``estimate``."""
     method = find(name)
+    if "transform" in options:
+        raise ValueError("transform is an option of fit. For d alone, pass np.log of the data.")
     return method.estimator(method, options, exog)
 
 
@@ -251,7 +259,11 @@ def model(name: object, options: Mapping[str, Any], exog: tuple[str, ...] = ()) 
     if kind is None:
         models = checks.listing(other.name for other in METHODS if _model_class(other))
         raise ValueError(f"{method.name} estimates d alone and gives no model. fit takes {models}.")
-    return kind(method, options, exog)
+    accepted = (*method.options, *INTERVAL_OPTIONS, *REGRESSION_OPTIONS, "transform")
+    checks.accepted(method.name, options, (*accepted, *CONTAINER_OPTIONS))
+    fitted = kind(method, {name: v for name, v in options.items() if name != "transform"}, exog)
+    fitted.use_transform(options.get("transform"))
+    return fitted
 
 
 def _model_class(method: Method) -> type[Parametric] | None:

@@ -10,6 +10,7 @@ from lrdframe.options import _analyses, _data, _methods
 __all__ = [
     "DataOptions",
     "EstimateOptions",
+    "FitOptions",
     "MethodName",
     "MethodOptions",
     "RegressionOptions",
@@ -68,7 +69,11 @@ class SweepOptions(
 
 
 class MethodOptions(_methods.Model, SweepOptions, total=False):
-    """The options of ``fit``, and of ``estimate`` on whole series."""
+    """The options of ``estimate`` on whole series."""
+
+
+class FitOptions(MethodOptions, _methods.Transform, total=False):
+    """The options of ``fit`` and ``backtest``."""
 
 
 class EstimateOptions(MethodOptions, _data.Rolling, total=False):

@@ -120,6 +120,18 @@ class Tuning(TypedDict, total=False):
     ]
 
 
+class Transform(TypedDict, total=False):
+    transform: Annotated[
+        Literal["log", "auto"] | None,
+        Option(
+            "{'log', 'auto'}",
+            "Model the logs: of every series, or of those positive ones that they plainly suit "
+            "better. The field ``log`` says which. Parameters, events and responses are then those "
+            "of the logs, and predictions come back in the data's units.",
+        ),
+    ]
+
+
 class Model(TypedDict, total=False):
     bandwidth: Annotated[
         float | Literal["auto"],

@@ -1,5 +1,7 @@
 """The estimates in use at each origin: from a search there, or carried on from the last one."""
 
+import functools
+
 import numpy as np
 
 from lrdframe.analyses.backtest.samples import Samples
@@ -33,17 +35,14 @@ def estimates(model: Parametric, samples: Samples, refit: int, progress: bool | 
     if isinstance(model, Leading):
         first = samples.first_values()
         for row, distance in zip(carried, first[between] - first[source], strict=True):
-            _move_events(model, row, distance)
+            model.move_events(row, functools.partial(_later_start, distance))
     carry = Carry(model)
     rows[between] = carry.rows(samples.take(between).run(carry, carried))
     return rows
 
 
-def _move_events(model: Leading, row: np.ndarray, distance: int) -> None:
+def _later_start(
+    distance: int, is_shift: np.ndarray, steps: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
     """Count the events from a first value so many steps later, and drop those that it passes."""
-    choice = model.choice(row)
-    steps = choice.event_column("step") - distance
-    kept = np.where(choice.event_column("is_shift"), steps > 0, steps >= 0)
-    moved = choice._replace(events=choice.events[kept])
-    moved.event_column("step")[:] = steps[kept]
-    row[model.place("_events")] = moved.pack()["_events"]
+    return steps - distance, np.where(is_shift, steps > distance, steps >= distance)

@@ -27,6 +27,11 @@ from lrdframe.timeaxis.spacing import TOO_FEW_TO_JUDGE
 # These say how well the model fitted the data that it was estimated on.
 MEASURES = ("loglik", "aic", "bic", "distance")
 
+_NO_LOG = (
+    "a model of the logs needs values that are positive and finite; "
+    "replace the others with NaN to make them gaps, or fit again"
+)
+
 
 class Timelines(NamedTuple):
     """The stamps of each group's steps, in the fitted data and in the new."""
@@ -70,6 +75,8 @@ class Carry(Job):
         self.timelines = timelines
         self.name = model.name
         self.options = model.options
+        if model.transform:
+            self.infinity_advice = _NO_LOG
         self.hidden = (("_row", model.width),)
         # With fewer values the grid is not known to be the fit's.
         self.minimum = max(TOO_FEW_TO_JUDGE, model.design.size + 1)
@@ -106,26 +113,20 @@ class Carry(Job):
         """Count the events from the new first value, and drop those that the data cannot show."""
         model = self.model
         assert isinstance(model, Leading)
-        choice = model.choice(row)
-        if not len(choice.events):
-            return
-        old_group, old_first = block.extra[i, model.width :].astype(int)
-        stamps = timelines.old[old_group][old_first + choice.event_column("step").astype(int)]
+        old_group, old_first = block.extra[i, model.width :]
         timeline = timelines.new[block.segment[i] % len(timelines.new)]
-        places, on_stamp = comparing.locate(stamps, timeline)
-        steps = places - (len(timeline) - block.y.shape[1])
-
         observed = np.flatnonzero(~np.isnan(block.y[i]))
-        is_shift = choice.event_column("is_shift") > 0
-        has_both_sides = (steps > 0) & (steps <= observed[-1])
-        kept = np.where(is_shift, has_both_sides, on_stamp & np.isin(steps, observed))
-        moved = choice._replace(events=choice.events[kept])
-        moved.event_column("step")[:] = steps[kept]
 
-        row[model.place("_events")] = moved.pack()["_events"]
-        for name, count in (("n_shifts", is_shift[kept]), ("n_outliers", ~is_shift[kept])):
-            if name not in model.coefficients:
-                row[model.place(name)] = count.sum()
+        def relocate(is_shift: np.ndarray, old: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+            if not len(old):
+                return old, is_shift
+            stamps = timelines.old[int(old_group)][int(old_first) + old]
+            places, on_stamp = comparing.locate(stamps, timeline)
+            steps = places - (len(timeline) - block.y.shape[1])
+            has_both_sides = (steps > 0) & (steps <= observed[-1])
+            return steps, np.where(is_shift, has_both_sides, on_stamp & np.isin(steps, observed))
+
+        model.move_events(row, relocate)
 
     def rows(self, packed: Any) -> Any:
         """The model's packed rows from the job's, in memory or lazy."""

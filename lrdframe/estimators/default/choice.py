@@ -66,7 +66,7 @@ class Choice(NamedTuple):
     def unpack(cls, form: np.ndarray, cycles: np.ndarray, events: np.ndarray) -> "Choice":
         """From the ``HIDDEN`` fields of one series. One without a fit gets the plainest model."""
         *orders, noise, is_fgn, trend = np.nan_to_num(form[:-1]).astype(int).tolist()
-        pairs = _unpadded(cycles, len(Cycle._fields)).tolist()
+        pairs = unpadded(cycles, len(Cycle._fields)).tolist()
         return cls(
             Orders(*orders),
             bool(noise),
@@ -74,16 +74,15 @@ class Choice(NamedTuple):
             bool(trend),
             float(form[-1]),
             tuple(Cycle(period, int(harmonics)) for period, harmonics in pairs),
-            _unpadded(events, len(EVENT_COLUMNS)),
+            unpadded(events, len(EVENT_COLUMNS)),
         )
 
     def pack(self) -> Fields:
         form = [*self.orders, self.noise, self.is_fgn, self.trend, self.last_variance]
-        fields = {name: np.full(size, np.nan) for name, size in HIDDEN}
-        tables = [np.ravel(form), np.ravel(self.cycles), self.events.ravel()]
-        for room, values in zip(fields.values(), tables, strict=True):
-            room[: len(values)] = values
-        return fields
+        tables = [np.array(form), np.array(self.cycles), self.events]
+        return {
+            name: padded(table, size) for (name, size), table in zip(HIDDEN, tables, strict=True)
+        }
 
     def event_column(self, name: str) -> np.ndarray:
         return self.events[:, EVENT_COLUMNS.index(name)]
@@ -114,6 +113,12 @@ def _likely(findings: list[Finding]) -> list[Finding]:
     return sorted(likely, key=lambda finding: finding.event.date)
 
 
-def _unpadded(packed: np.ndarray, columns: int) -> np.ndarray:
+def padded(table: np.ndarray, size: int) -> np.ndarray:
+    """A table row after row, and then NaN up to the size of its field."""
+    values = np.ravel(table)
+    return np.r_[values, np.full(size - len(values), np.nan)]
+
+
+def unpadded(packed: np.ndarray, columns: int) -> np.ndarray:
     table = packed.reshape(-1, columns)
     return np.asarray(table[~np.isnan(table[:, 0])])

@@ -1,14 +1,16 @@
 """The exact model of one series under a choice, and its fit on the posterior's peak."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from lrdframe.estimators.base import Method
 from lrdframe.estimators.default import draws
 from lrdframe.estimators.default.choice import Choice, mean_variance
+from lrdframe.estimators.default.ensemble import Ensemble
 from lrdframe.estimators.default.mixture import Mixture
+from lrdframe.estimators.default.structure import Cycle, Freedom
 from lrdframe.estimators.design import Design, Residuals
 from lrdframe.estimators.parametric import starts
 from lrdframe.estimators.parametric.exact import Exact
@@ -25,8 +27,19 @@ _SMOOTHING = 0.1
 _ON_PEAK = 0.5
 
 
+class Posterior(NamedTuple):
+    """What a forecast needs to average over the draws of one series."""
+
+    ensemble: Ensemble
+    cycles: tuple[Cycle, ...]
+    design: Design  # the user's terms alone
+    freedom: Freedom
+
+
 class Chosen(Exact):
     """``kalman`` with the terms of a choice. ``options`` are the user's, with none left open."""
+
+    posterior: Posterior | None = None
 
     def __init__(
         self, method: Method, options: Mapping[str, Any], exog: tuple[str, ...], choice: Choice

@@ -4,16 +4,18 @@ A result's layout follows from the options alone. So it has room for every param
 series may get, and hidden fields say which terms each one has.
 """
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Callable, Mapping
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from lrdframe.engine.schema import Fields, Kind, Status
-from lrdframe.estimators.default import pilot
+from lrdframe.estimators import logs
+from lrdframe.estimators.default import ensemble, pilot
 from lrdframe.estimators.default.average import FOUND_FIELDS, Automatic, Average
-from lrdframe.estimators.default.choice import HIDDEN, Choice
-from lrdframe.estimators.default.chosen import Chosen, OnPeak
+from lrdframe.estimators.default.choice import HIDDEN, Choice, padded
+from lrdframe.estimators.default.chosen import Chosen, OnPeak, Posterior
+from lrdframe.estimators.default.ensemble import Ensemble
 from lrdframe.estimators.default.mixture import Mixture
 from lrdframe.estimators.design import Residuals
 from lrdframe.estimators.edges import Edge
@@ -26,6 +28,9 @@ _FIRST_ORDER = (2, 1)  # the coefficients beyond these follow the other paramete
 _WIDEST = Orders(pilot.MOST_AR, pilot.MOST_MA, 1, 1, pilot.LONGEST_SEASON)
 _FORM_FIELDS = ("fgn", "seasonal_p", "seasonal_q", "seasonal_lag")
 _FROM_FIT = ("status", "_edge", "loglik", "aic", "bic", "p", "q")
+
+# From whether each event is a shift, and its step: its new step, and whether it stays.
+Relocation: TypeAlias = Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]
 
 
 def _error(parameter: str) -> str:
@@ -75,7 +80,7 @@ class Leading(Automatic, Exact):
         self.mode_fields += added[: len(lags)]
         self._described = tuple(name for name in FOUND_FIELDS + _FORM_FIELDS if name not in taken)
         self.later_fields = (*self._described, *added, *map(_error, added))
-        self.hidden = (*self.matrices(), *HIDDEN)
+        self.hidden = (*self.matrices(), *HIDDEN, *ensemble.HIDDEN)
 
     def kind(self, name: str) -> Kind:
         is_setting = name in _FORM_FIELDS and name in self._described
@@ -113,6 +118,7 @@ class Leading(Automatic, Exact):
         fields = {name: fit[name] for name in _FROM_FIT} | self._widened(model, fit)
         fields |= {name: average[name] for name in ("noise", "weight")}
         fields |= self._description(choice, average) | choice.pack()
+        fields |= Ensemble.of(mixture).pack()
         fields |= _rival(fit, average)
         if own.flat[0]:
             fields["status"] = Status.constant
@@ -152,6 +158,25 @@ class Leading(Automatic, Exact):
         """What was chosen for the series of a packed row."""
         return Choice.unpack(*(self.read(row, name) for name, _ in HIDDEN))
 
+    def _ensemble(self, row: np.ndarray) -> Ensemble | None:
+        return Ensemble.unpack(*(self.read(row, name) for name, _ in ensemble.HIDDEN))
+
+    def move_events(self, row: np.ndarray, relocate: Relocation) -> None:
+        """Give the events in a packed row other steps, or drop them."""
+        tables = {"_events": self.choice(row).events}
+        if draws := self._ensemble(row):
+            tables["_draws_events"] = draws.events
+        for name, events in tables.items():
+            is_shift, steps = events.T[:2]
+            moved, kept = relocate(is_shift > 0, steps.astype(int))
+            steps[:] = moved
+            row[self.place(name)] = padded(events[kept], len(self.read(row, name)))
+
+        is_shift = self.choice(row).event_column("is_shift") > 0
+        for name, counted in (("n_shifts", is_shift), ("n_outliers", ~is_shift)):
+            if name in self._described:
+                row[self.place(name)] = counted.sum()
+
     def absent(self, row: np.ndarray) -> set[str]:
         """The parameters that the series of a packed row does not have."""
         own = self.of_series(row)[0].parameters
@@ -162,6 +187,13 @@ class Leading(Automatic, Exact):
         names, there, here = self._shared(model)
         fields = {name: self.read(row, self.labels[name]) for name in names}
         fields |= model.orders.fields() | {"status": self.read(row, "status")}
+        if self.transform:
+            model.use_transform(self.transform)
+            fields[logs.FIELD] = self.read(row, logs.FIELD)
+        if draws := self._ensemble(row):
+            model.posterior = Posterior(
+                draws, model.choice.cycles, self.design, self.average.freedom
+            )
         fields["_cov"] = np.full((len(model.parameters),) * 2, np.nan)
         fields["_cov"][there] = self.read(row, "_cov").reshape(len(self.parameters), -1)[here]
 

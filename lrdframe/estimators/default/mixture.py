@@ -9,10 +9,11 @@ from lrdframe.estimators.default import events
 from lrdframe.estimators.default.discovery import Discovery, Rival
 from lrdframe.estimators.default.structure import Event
 from lrdframe.estimators.default.whitening import Whitened
+from lrdframe.kernels.arfima import ARMA
 from lrdframe.kernels.sampling import averaging, candidates, posterior
 from lrdframe.kernels.sampling.averaging import LOG_WEIGHT, MODEL, TREND
 from lrdframe.kernels.sampling.candidates import ARFIMA, FAMILY, HAS_NOISE, MA_ORDER, Candidates
-from lrdframe.kernels.sampling.season import Season
+from lrdframe.kernels.sampling.season import SLOTS, Season
 from lrdframe.kernels.sampling.target import Terms
 from lrdframe.kernels.simd.lanes import WIDTH
 from lrdframe.kernels.statespace.events import OUTLIER, SHIFT
@@ -41,7 +42,7 @@ class Run(NamedTuple):
 
     white: Whitened
     events: events.Weighed
-    draws: np.ndarray  # draw x averaging.COLUMNS
+    draws: np.ndarray  # draw x (averaging.COLUMNS, then theta)
     sums: np.ndarray  # the filter's, at every eighth draw
     regressors: np.ndarray  # the places of the filter's regressors among the structure's columns
     removed: np.ndarray  # by column: the coefficient that was taken out of the series beforehand
@@ -118,7 +119,8 @@ def _run(rival: Rival, table: Candidates, wanted: np.ndarray, certain_trend: boo
     terms = Terms(season, doubts_trend, freedom)
     columns = len(regressors) + 1
     passes = int(max(rival.share * DRAWS, _FEWEST_DRAWS)) // WIDTH
-    draws = np.empty((passes * WIDTH, averaging.COLUMNS))
+    slots = ARMA + table.max_p + table.max_q + SLOTS
+    draws = np.empty((passes * WIDTH, averaging.COLUMNS + slots))
     sums = np.empty((passes, MEANS + columns + columns**2))
     base = posterior.base_draws(
         candidates.most_parameters(table.models) + sum(map(bool, coefficients))
@@ -163,6 +165,7 @@ class Mixture:
     def __init__(self, found: Discovery, models: np.ndarray, bounds: tuple[float, float]) -> None:
         table = _table(found.rivals[0].white, models, bounds)
         self.models = table.models
+        self.max_p = table.max_p
         certain_trend = _has_certain_trend(found.rivals[0].white)
         wanted = np.ones(len(table.models), bool)
         self.runs = [_run(found.rivals[0], table, wanted, certain_trend)]

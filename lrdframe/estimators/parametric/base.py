@@ -7,9 +7,9 @@ import numpy as np
 
 from lrdframe import checks
 from lrdframe.engine.schema import Block, Fields, Status
-from lrdframe.estimators import search
+from lrdframe.estimators import logs, search
 from lrdframe.estimators.base import Estimator
-from lrdframe.estimators.cautions import seasonal
+from lrdframe.estimators.cautions import extremes, seasonal
 from lrdframe.estimators.design import Residuals
 from lrdframe.estimators.edges import Edge
 from lrdframe.estimators.parametric import least_squares, specification, starts, uncertainty
@@ -53,6 +53,7 @@ class Parametric(Estimator):
     by_series = False  # each series has terms of its own, and ``of_series`` gives its model
     finds_season = False  # so the options do not say how many harmonics a series has
     changing_variance = False  # the fit weighted each step by its local variance
+    transform: str | None = None
 
     def configure(self) -> None:
         model = checks.choice("model", self.options.get("model", "arfima"), ("arfima", "fgn"))
@@ -106,6 +107,43 @@ class Parametric(Estimator):
         measures = ("loglik", "aic", "bic") if self.has_likelihood else ("distance",)
         self.own_fields = (*self.orders.fields(), *beside_d, *errors, *measures, *self.own_fields)
         self.hidden = self.matrices()
+
+    def use_transform(self, transform: Any) -> None:
+        """Model some series in logs, and add the field that says which."""
+        self.transform = logs.read(transform)
+        if self.transform is None:
+            return
+        if logs.FIELD in self.fields:
+            raise ValueError(
+                f"The exog column {logs.FIELD!r} has the name of a field of transform. Rename it."
+            )
+        self.options["transform"] = self.transform
+        self.fields += (logs.FIELD,)
+        if self.transform == "log":
+            self.infinity_advice = logs.ADVICE
+
+    def in_logs(self, rows: np.ndarray) -> np.ndarray:
+        """For each packed row, whether its model is of the logs."""
+        if self.transform is None:
+            return np.zeros(len(rows), bool)
+        return np.asarray(self.read(rows, logs.FIELD) == 1)
+
+    def extreme_values(self, block: Block, suspect: np.ndarray) -> Fields:
+        return {} if self.transform else super().extreme_values(block, suspect)
+
+    def compute(self, block: Block) -> Fields:
+        if self.transform is None:
+            return super().compute(block)
+        is_positive = np.nanmin(block.y, axis=1) > 0
+        in_logs = is_positive if self.transform == "log" else logs.preferred(block, self.design)
+        block.y = logs.take(block.y, in_logs)
+        # A value that is extreme as it stands may be ordinary in logs, and the other way round.
+        found = extremes.check(block.y, block.exog, np.ones(len(in_logs), bool))
+        found["_extreme_value"][in_logs] = np.exp(found["_extreme_value"][in_logs])
+        fields = super().compute(block) | found | {logs.FIELD: in_logs}
+        if self.transform == "log":
+            fields["status"] = np.where(is_positive, fields["status"], Status.not_finite)
+        return fields
 
     def matrices(self) -> tuple[tuple[str, int], ...]:
         """The hidden fields for the covariance and the maxima, with their sizes."""

@@ -28,7 +28,7 @@ from lrdframe.kernels.statespace.kalman import Sample
 from lrdframe.kernels.statespace.quadrature import ROUGH_STEP
 
 # What is kept of each resampled draw. The two sums are of the AR and of the MA coefficients,
-# and the last column is the probability of a doubtful trend.
+# and the last column is the probability of a doubtful trend. Any further columns get its theta.
 COLUMNS = 7
 D, LOG_WEIGHT, MODEL, AR_SUM, MA_SUM, LOG_SIGMA2, TREND = range(COLUMNS)
 SUMMED_LANE = WIDTH // 2  # the draws are in the order of d, so the middle one stands for its eight
@@ -131,6 +131,8 @@ def _describe(parameters: Floats, max_p: int, chosen: Ints, draws: Floats) -> No
         for a in range(ARMA, len(parameters) - SLOTS):
             column = AR_SUM if a < ARMA + max_p else MA_SUM
             draws[j, column] += parameters[a, source]
+        for a in range(draws.shape[1] - COLUMNS):
+            draws[j, COLUMNS + a] = parameters[a, source]
 
 
 @inlined
