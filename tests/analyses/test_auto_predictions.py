@@ -13,20 +13,18 @@ from lrdframe.kernels.sampling.candidates import ARFIMA, GAUSSIAN_NOISE
 from tests import dense
 from tests.api.eventful import N, eventful, regressors
 
-H = 15
-
 
 def conditioned(y, fit):
-    """The signal's mean and variance up to H steps ahead, with the outliers taken as gaps."""
+    """The signal's mean and variance, with the outliers taken as gaps."""
     r = fit.estimates
     ar = [r[f"ar{i + 1}"] for i in range(r["p"])]
     ma = [r[f"ma{i + 1}"] for i in range(r["q"])]
     if r["seasonal_lag"]:
         ar, ma = dense.multiplied(ar, ma, [r["sar1"]], [r["sma1"]], r["seasonal_lag"])
-    cov = dense.covariance(N + H, r["d"], ar, ma, model="fgn" if r["fgn"] else "arfima")
-    others, events = regressors(fit, N + H)
+    cov = dense.covariance(N, r["d"], ar, ma, model="fgn" if r["fgn"] else "arfima")
+    others, events = regressors(fit, N)
     is_shift = (fit.events()["kind"] == "shift").to_numpy()
-    values = np.r_[y, np.full(H, np.nan)]
+    values = y.to_numpy(copy=True)
     values[events[:, ~is_shift].any(axis=1)] = np.nan
     x = np.c_[others, events[:, is_shift]]
     return dense.krige(values, x, r["sigma2"] * cov, r["noise_var"])
@@ -42,7 +40,7 @@ def conditioned(y, fit):
         (eventful(d=1.0, sigma2=0.1, noise_var=0.6), [0, 0, 1, ARFIMA]),
     ],
 )
-def test_smoothing_and_forecasts(y, model, monkeypatch):
+def test_smoothing(y, model, monkeypatch):
     monkeypatch.setattr(Average, "models", np.array([model]))
     monkeypatch.setattr(Spectrum, "longer_models", lambda self: [])
     if model[2]:  # A seasonal factor would rule the noise out, and leave no model.
@@ -51,13 +49,9 @@ def test_smoothing_and_forecasts(y, model, monkeypatch):
     assert set(fit.events()["kind"]) == {"shift", "outlier"}
     assert fit.estimates[["p", "q", "noise", "fgn"]].tolist() == model
     mean, variance = conditioned(y, fit)
-    smooth, forecast = fit.smooth(), fit.forecast(H)
-    np.testing.assert_allclose(smooth["mean"], mean[:N], atol=1e-3)
-    np.testing.assert_allclose(smooth["se"] ** 2, variance[:N], atol=1e-3)
-    np.testing.assert_allclose(forecast["mean"], mean[N:], atol=1e-3)
-    np.testing.assert_allclose(
-        forecast["se"] ** 2, variance[N:] + fit.params["noise_var"], atol=1e-3
-    )
+    smooth = fit.smooth()
+    np.testing.assert_allclose(smooth["mean"], mean, atol=1e-3)
+    np.testing.assert_allclose(smooth["se"] ** 2, variance, atol=1e-3)
 
 
 def test_the_cycle_found_is_the_one_put_in():
@@ -78,9 +72,11 @@ def test_responses_of_fgn_are_its_weights_on_past_prediction_errors(d):
 
 
 def test_responses_of_a_series_that_is_fgn_agree_with_its_forecast_errors():
-    fit = lrdframe.simulate(5000, 0.7, model="fgn", seed=0).lrd.fit()
+    y = lrdframe.simulate(5000, 0.7, model="fgn", seed=0)
+    fit = y.lrd.fit()
     assert fit.estimates["fgn"] == 1
-    variance = fit.forecast(6)["se"].to_numpy() ** 2
+    leading = y.lrd.fit("kalman", model="fgn", fixed={"d": fit.params["d"]})
+    variance = leading.forecast(6)["se"].to_numpy() ** 2
     np.testing.assert_allclose(
         np.cumsum(fit.irf(5)["mean"] ** 2), variance / variance[0], rtol=1e-3
     )

@@ -2,17 +2,16 @@
 
 Whatever method gave the parameters, predictions use the exact ARFIMA model at those parameters,
 and the regression by GLS under that model. That gives every step the same variance, also where the
-fit weighted them.
+fit weighted them. The default's forecasts alone differ: see ``averaged``.
 """
 
 from lrdframe.analyses.predictions.diagnostics import Diagnostics
-from lrdframe.analyses.predictions.own_future import OwnFuture
+from lrdframe.analyses.predictions.forecasts import Forecast, Paths
+from lrdframe.analyses.predictions.prepared import PREDICTABLE
 from lrdframe.analyses.predictions.responses import Responses
 from lrdframe.analyses.predictions.seasonal import Seasonal
 from lrdframe.analyses.predictions.smoothing import (
-    PREDICTABLE,
     Components,
-    Forecast,
     Innovations,
     Level,
     Observed,
@@ -30,7 +29,7 @@ __all__ = [
     "Level",
     "Observed",
     "OneStep",
-    "OwnFuture",
+    "Paths",
     "Responses",
     "Seasonal",
     "Signal",

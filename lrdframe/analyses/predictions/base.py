@@ -6,6 +6,7 @@ import dataclasses
 import numpy as np
 
 from lrdframe.engine.schema import FIRST_FAILURE, Block, Fields, Job
+from lrdframe.estimators import logs
 from lrdframe.estimators.parametric.base import Parametric
 
 # The rough cost of the smoother, and how many times more the Gibbs sampler for level shifts takes.
@@ -23,7 +24,8 @@ def _one_series(block: Block, i: int) -> Block:
 class OnModel(Job):
     """A job that runs on the series of a fit. ``z`` is the half-width of its intervals.
 
-    A subclass gives ``predict``, in which ``model`` has the very terms of the block's series.
+    A subclass gives ``predict``, in which ``model`` has the very terms of the block's series, and
+    those series are in the model's units: some may be logs.
     """
 
     takes_gaps = True
@@ -45,6 +47,7 @@ class OnModel(Job):
         raise NotImplementedError
 
     def compute(self, block: Block) -> Fields:
+        block = dataclasses.replace(block, y=logs.take(block.y, self.model.in_logs(block.extra)))
         if not self.model.by_series:
             return self.predict(block)
         parts = [self._under_own_model(_one_series(block, i)) for i in range(len(block.y))]

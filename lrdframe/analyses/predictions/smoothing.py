@@ -1,15 +1,15 @@
-"""The smoothed signal, the level, residuals and forecasts: all are one run of the smoother."""
+"""The signal, the level, one-step predictions and residuals: all are one run of the smoother."""
 
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
-from lrdframe.analyses.bands import BAND, band
+from lrdframe.analyses.bands import BAND
 from lrdframe.analyses.predictions.base import OnModel
+from lrdframe.analyses.predictions.outlook import summarise
+from lrdframe.analyses.predictions.prepared import Prepared
 from lrdframe.engine.schema import Block, Fields
 from lrdframe.estimators.default import variance
-from lrdframe.estimators.design import Residuals
 from lrdframe.estimators.parametric.base import Parametric
 from lrdframe.kernels.statespace import smoother
 from lrdframe.kernels.statespace.smoother import (
@@ -21,12 +21,6 @@ from lrdframe.kernels.statespace.smoother import (
     VARIANCE,
 )
 from lrdframe.kernels.statespace.smoother.coefficients import regress
-
-# The range of d that the exact state space model covers.
-PREDICTABLE = (-0.5, 1.499)
-
-# theta, sigma, p, q, whether the mean is known to be zero, and the step of a variance break
-_KernelModel: TypeAlias = tuple[np.ndarray, np.ndarray, int, int, bool, np.ndarray]
 
 
 class Smoothed(NamedTuple):
@@ -40,37 +34,8 @@ class Smoothed(NamedTuple):
     prediction_se: np.ndarray
 
 
-class Smoother:
-    """A block of series with the regression removed, ready for the smoother at given parameters.
-
-    ``future`` holds the regressors for further steps, as series x columns x steps. Those steps have
-    no observation, so their smoothed values are forecasts.
-    """
-
-    def __init__(self, job: OnModel, block: Block, future: np.ndarray | None = None) -> None:
-        self.model = job.model
-        self.boundary = block.boundary
-        self.observed_steps = block.y.shape[1]
-
-        self.values, usable = job.parameters(block)
-        d = self.values["d"]
-        low, high = PREDICTABLE
-        self.predictable = usable & (d >= low) & (d <= high)
-        self.values["d"] = np.where(self.predictable, d, 0.0)
-
-        y = block.y
-        exog = block.exog
-        if future is not None:
-            y = np.pad(y, ((0, 0), (0, future.shape[2])), constant_values=np.nan)
-            exog = _join_in_time(exog, future)
-        self.gaps = np.isnan(y)
-        design = self.model.design.on(block.cycles[0])
-        x = design.matrix(exog)
-        self.series = Residuals(y, (~self.gaps).sum(axis=1), x, design)
-        # The basis of the regression, carried on to the steps without an observation.
-        self.basis = self.series.to_terms.swapaxes(1, 2) @ x
-        explained = (self.series.loadings[..., None] * self.basis).sum(axis=1)
-        self.least_squares_fit = self.series.scale[:, None] * explained
+class Smoother(Prepared):
+    """The steps of ``future`` have no observation, so their smoothed values are forecasts."""
 
     def signal(self) -> Smoothed:
         """The series without its measurement noise and its outliers."""
@@ -135,7 +100,7 @@ class Smoother:
         series = self.series
         slopes = slice(int(series.design.constant), None)
         sigma = np.sqrt(self.values["sigma2"])
-        data, model = self._for_kernel()
+        data, model = self.for_kernel()
         k = data.shape[1] - 1
         correction = np.empty((len(data), k))
         cov = np.empty((len(data), k, k))
@@ -146,22 +111,9 @@ class Smoother:
         coefficients = (to_terms * loadings[:, None]).sum(axis=2)
         return coefficients, sigma[:, None, None] ** 2 * (to_terms @ cov @ to_terms.swapaxes(1, 2))
 
-    def _for_kernel(self) -> tuple[np.ndarray, _KernelModel]:
-        """The kernels' first argument, and those that describe the model."""
-        series = self.series
-        constant = series.design.constant
-        scaled_sigma = np.sqrt(self.values["sigma2"]) / series.scale
-        # The kernel treats the constant by itself, and takes the series in units of sigma.
-        regressors = np.nan_to_num(self.basis[:, int(constant) :])
-        standardised = series.y / scaled_sigma[:, None]
-        data = np.concatenate([regressors, standardised[:, None]], axis=1)
-        space = self.model.widest()
-        theta = space.encode(self.values, series.scale)
-        return data, (theta, scaled_sigma, space.p, space.q, not constant, self.boundary)
-
     def _run(self, of_level: bool) -> Smoothed:
         sigma = np.sqrt(self.values["sigma2"])
-        data, model = self._for_kernel()
+        data, model = self.for_kernel()
         out = np.zeros((*self.series.y.shape, smoother.OUTPUTS))
         smoother.smooth(data, self.observed_steps, *model, of_level, out)
         out[~self.predictable] = np.nan
@@ -175,13 +127,6 @@ class Smoother:
         return Smoothed(mean, se, out[..., RESIDUAL], out[..., SHIFT], prediction, prediction_se)
 
 
-def _join_in_time(past: np.ndarray, future: np.ndarray) -> np.ndarray:
-    """Either set of regressors may have one entry that all the series share."""
-    count = max(len(past), len(future))
-    parts = [np.broadcast_to(part, (count, *part.shape[1:])) for part in (past, future)]
-    return np.concatenate(parts, axis=2)
-
-
 class _AlongTime(OnModel):
     """A job whose fields have a value at each step of the data."""
 
@@ -189,6 +134,15 @@ class _AlongTime(OnModel):
         super().__init__(model, z)
         self.curves = self.fields
         self.steps = longest
+
+    def band(self, block: Block, mean: np.ndarray, se: np.ndarray) -> Fields:
+        """The fields of ``BAND`` in the data's units, from a normal curve in the model's."""
+        in_logs = self.model.in_logs(block.extra)
+        weight = np.ones((len(mean), 1))
+        fields = summarise(weight, mean[:, None], np.nan_to_num(se[:, None]) ** 2, self.z, in_logs)
+        # A level may have no standard error, and is still known.
+        lacks_se = np.where(np.isnan(se), np.nan, 1.0)
+        return {name: fields[name] * (1.0 if name == "mean" else lacks_se) for name in BAND}
 
 
 class Observed(_AlongTime):
@@ -205,7 +159,7 @@ class Signal(_AlongTime):
 
     def predict(self, block: Block) -> Fields:
         signal = Smoother(self, block).signal()
-        return band(signal.mean, signal.se, self.z)
+        return self.band(block, signal.mean, signal.se)
 
 
 class Innovations(_AlongTime):
@@ -223,7 +177,8 @@ class OneStep(_AlongTime):
     fields = ("mean", "se")
 
     def predict(self, block: Block) -> Fields:
-        return dict(zip(self.fields, Smoother(self, block).one_step(), strict=True))
+        band = self.band(block, *Smoother(self, block).one_step())
+        return {name: band[name] for name in self.fields}
 
 
 class Level(_AlongTime):
@@ -233,7 +188,7 @@ class Level(_AlongTime):
 
     def predict(self, block: Block) -> Fields:
         level = Smoother(self, block).level()
-        return band(level.mean, level.se, self.z) | {"probability": level.probability}
+        return self.band(block, level.mean, level.se) | {"probability": level.probability}
 
 
 class Components(_AlongTime):
@@ -254,31 +209,12 @@ class Components(_AlongTime):
         }
         parts = {name: terms[:, own].sum(axis=1) for name, own in places.items()}
         beside_level = parts["season"] + parts["exog"] + parts["outliers"]
-        return parts | {"level": prepared.level().mean - beside_level}
+        parts["level"] = prepared.level().mean - beside_level
 
-
-class Forecast(OnModel):
-    """Forecasts of the series as it will be observed, so with its measurement noise.
-
-    ``future`` holds the regressors, as segments (or 1) x columns x horizons.
-    """
-
-    fields = BAND
-    curves = BAND
-
-    def __init__(self, model: Parametric, z: float, future: np.ndarray) -> None:
-        super().__init__(model, z)
-        self.future = future
-        self.axis = pd.RangeIndex(future.shape[2])
-
-    def seconds(self, n: int) -> float:
-        return super().seconds(n + self.future.shape[2])
-
-    def predict(self, block: Block) -> Fields:
-        n = block.y.shape[1]
-        future = self.future[block.segment] if len(self.future) > 1 else self.future
-        prepared = Smoother(self, block, future)
-        signal = prepared.signal()
-        noise_var = prepared.values.get("noise_var", np.zeros(1))
-        se = np.hypot(signal.se[:, n:], np.sqrt(noise_var)[:, None])
-        return band(signal.mean[:, n:], se, self.z)
+        # In logs the season and the regressors are factors. This is what they add to the level.
+        in_logs = self.model.in_logs(block.extra)
+        level, season, exog = (parts[name][in_logs] for name in ("level", "season", "exog"))
+        parts["level"][in_logs] = np.exp(level)
+        parts["season"][in_logs] = np.exp(level) * np.expm1(season)
+        parts["exog"][in_logs] = np.exp(level + season) * np.expm1(exog)
+        return parts

@@ -1,0 +1,86 @@
+"""Forecasts, and paths drawn from them: of the series as it will be observed, so with its noise."""
+
+import zlib
+
+import numpy as np
+import pandas as pd
+
+from lrdframe.analyses.bands import BAND
+from lrdframe.analyses.predictions import averaged, single
+from lrdframe.analyses.predictions.base import OnModel
+from lrdframe.analyses.predictions.outlook import Outlook, summarise
+from lrdframe.analyses.predictions.smoothing import Smoother
+from lrdframe.engine.schema import FIRST_FAILURE, Block, Fields
+from lrdframe.estimators.default.chosen import Chosen
+from lrdframe.estimators.parametric.base import Parametric
+
+# The rough cost of one step of the filter, and of the numpy calls for one series of the default.
+_SECONDS_PER_STEP = 2e-7
+_SECONDS_TO_AVERAGE = 3e-3
+
+
+class Ahead(OnModel):
+    """A job on the steps after the data.
+
+    ``future`` holds the regressors there, as segments (or 1) x columns x horizons. Where each
+    series has its own, it has no column, and they follow the estimates in the row of ``extra``.
+    """
+
+    def __init__(self, model: Parametric, z: float, future: np.ndarray) -> None:
+        super().__init__(model, z)
+        self.future = future
+        self.h = future.shape[2]
+
+    def seconds(self, n: int) -> float:
+        if self.model.shifts or self.model.by_series:
+            return super().seconds(n + self.h) + _SECONDS_TO_AVERAGE
+        return _SECONDS_PER_STEP * (n + self.h)
+
+    def outlook(self, block: Block) -> Outlook:
+        model = self.model
+        future = self.future[block.segment] if len(self.future) > 1 else self.future
+        if block.extra.shape[1] > model.width:
+            future = block.extra[:, model.width :].reshape(len(block.y), -1, self.h)
+        has_estimate = model.read(block.extra, "status")[0] < FIRST_FAILURE
+        if isinstance(model, Chosen) and model.posterior and has_estimate:
+            return averaged.outlook(model.posterior, block, future)
+        return single.outlook(Smoother(self, block, future))
+
+
+class Forecast(Ahead):
+    def __init__(self, model: Parametric, z: float, future: np.ndarray) -> None:
+        super().__init__(model, z, future)
+        self.fields = self.curves = (*BAND, "median") if model.transform else BAND
+        self.axis = pd.RangeIndex(self.h)
+
+    def predict(self, block: Block) -> Fields:
+        outlook = self.outlook(block)
+        in_logs = self.model.in_logs(block.extra)
+        fields = summarise(outlook.weight, outlook.mean, outlook.variance, self.z, in_logs)
+        return {name: fields[name] for name in self.fields}
+
+
+class Paths(Ahead):
+    """The field "paths" is horizon x path, row after row."""
+
+    fields = curves = ("paths",)
+
+    def __init__(self, model: Parametric, future: np.ndarray, count: int, seed: int) -> None:
+        super().__init__(model, 0.0, future)
+        self.count = count
+        self.seed = seed
+        self.axis = pd.RangeIndex(self.h * count)
+
+    def seconds(self, n: int) -> float:
+        return super().seconds(n) + _SECONDS_PER_STEP * self.h * self.count
+
+    def predict(self, block: Block) -> Fields:
+        # A series' own values choose its stream, so neither its place nor the chunks matter.
+        streams = [zlib.crc32(np.nan_to_num(y).tobytes()) for y in block.y]
+        outlook = self.outlook(block)
+        paths = np.empty((len(streams), self.h, self.count))
+        for i, stream in enumerate(streams):
+            paths[i] = outlook.paths(i, self.count, np.random.default_rng([self.seed, stream])).T
+        in_logs = self.model.in_logs(block.extra)
+        paths[in_logs] = np.exp(paths[in_logs])
+        return {"paths": paths.reshape(len(paths), -1)}
