@@ -1,7 +1,7 @@
 """Long-range dependence for pandas, xarray and dask. Importing it registers ``.lrd``.
 
-The public names are those in ``__all__``, the verbs of ``.lrd``, and ``lrdframe.dask``. The other
-modules are internal.
+The public names are those in ``__all__``, the verbs of ``.lrd``, and the modules ``dask``,
+``sklearn`` and ``sktime``. The other modules are internal.
 """
 
 import typing as _typing

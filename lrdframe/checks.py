@@ -17,6 +17,7 @@ MAX_LAGS = 1000
 _LEAST_LIKENESS = 0.7
 
 Choice = TypeVar("Choice")
+_MOST_ENTROPY = 2**62
 
 
 def listing(items: Iterable[object]) -> str:
@@ -98,3 +99,10 @@ def polynomial(name: str, values: Any) -> np.ndarray:
 def largest_root(ar: np.ndarray) -> float:
     """The largest modulus among the inverse roots of 1 - ar1 L - ..."""
     return float(np.abs(np.roots(np.r_[1.0, -ar])).max(initial=0.0))
+
+
+def entropy(seed: Any) -> int:
+    """A whole number that stands for a seed, a generator's next draw, or with None a fresh one."""
+    if seed is None or isinstance(seed, np.random.Generator):
+        return int(np.random.default_rng(seed).integers(_MOST_ENTROPY))
+    return whole("seed", seed, 0)

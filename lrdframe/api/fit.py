@@ -360,12 +360,13 @@ class Fit(Generic[Data, Table, Curves]):
     def forecast(self, h: int, *, level: float | None = None, exog: Any = None) -> Curves:
         """Predict the grid steps after the data's last row.
 
-        The prediction is exact for the fitted parameters. Its standard error includes measurement
-        noise and the uncertainty of the regression terms, but not that of the other parameters.
+        With a named method the prediction is exact for the fitted parameters. Its standard error
+        includes measurement noise and the uncertainty of the regression terms, but not that of
+        the other parameters.
 
-        With ``auto`` the trend and cycles go on, the last level stays, and outliers have no effect.
-        Where the variance changes, the prediction takes its mean at every step, and estimates the
-        regression so too. Its slopes then differ a little from the weighted ones of ``params``.
+        ``auto`` averages over its models, parameters, trend and level shifts, so its interval
+        includes their uncertainty. It starts from the recent variance. A trend that it found may
+        bend or end; pass ``trend="ct"`` for one that is known to go on.
 
         Parameters
         ----------
@@ -381,7 +382,8 @@ class Fit(Generic[Data, Table, Curves]):
         Returns
         -------
         DataFrame or Dataset
-            ``mean, se, lower, upper`` by time.
+            ``mean, se, lower, upper`` by time, in the data's units, and with ``transform`` the
+            ``median``. The limits are quantiles, so they need not be symmetric about the mean.
 
         References
         ----------
@@ -396,6 +398,54 @@ class Fit(Generic[Data, Table, Curves]):
         """
         fields, stamps = self._fitted.forecast(h, level, exog)
         return self._container.ahead(fields, self._model, stamps)
+
+    def simulate(
+        self,
+        h: int,
+        paths: int = 1000,
+        seed: int | np.random.Generator | None = 0,
+        *,
+        exog: Any = None,
+    ) -> Any:
+        """Draw future paths from the distribution that ``forecast`` describes.
+
+        They serve for what spans several steps, such as a sum, a maximum or the length of a
+        drought. Each series is drawn on its own, so the paths of two series are independent.
+
+        Parameters
+        ----------
+        h : int
+            The number of steps.
+        paths : int, default 1000
+            The number of paths for each series.
+        seed : int, numpy.random.Generator or None, default 0
+            With the same seed a series gets the same paths, whatever panel it is in.
+        exog : array or labelled object
+            The regressors' future values, as for ``forecast``.
+
+        Returns
+        -------
+        DataFrame or DataArray
+            h rows and a column a path. A wide frame has the paths under each series' name, long
+            data have h rows for each series, and xarray data gain the dimension ``path``.
+
+        References
+        ----------
+        Durbin and Koopman (2001) for the innovations form of the Kalman filter.
+
+        Examples
+        --------
+        The chance that the next five years average under 800:
+
+        >>> import lrdframe
+        >>> flows = lrdframe.datasets.load("nile_flow").lrd.fit("kalman").simulate(5)
+        >>> flows.shape
+        (5, 1000)
+        >>> print((flows.mean() < 800).mean().round(1))
+        0.4
+        """
+        values, stamps = self._fitted.paths(h, paths, seed, exog)
+        return self._container.paths(values, self._model, stamps)
 
     @documents(DataOptions)
     def apply(self, data: Any, *, exog: Any = None, **options: Unpack[DataOptions]) -> Fit:

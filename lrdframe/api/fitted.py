@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lrdframe import checks
+from lrdframe import checks, limits
 from lrdframe.analyses import predictions
 from lrdframe.analyses.bands import BAND, MAX_HORIZON
 from lrdframe.api.levels import warn_if_alpha
@@ -19,6 +19,8 @@ from lrdframe.estimators.parametric.base import Parametric
 
 _PROBABILITIES = ("shift_prob",)
 _EVENT_KINDS = ("shift", "outlier")
+# Roughly: the components of the default's forecast, times their terms.
+_AVERAGED_CURVES = 1000
 
 _NO_FUTURE = "The future exog is missing or infinite at some steps"
 
@@ -151,19 +153,36 @@ class Fitted:
 
     def forecast(self, h: int, level: float | None, exog: Any) -> tuple[Fields, pd.Index | None]:
         """The forecasts, and their stamps if ``exog`` gives others than the grid's own."""
+        fitted, future, stamps = self._with_future(h, len(BAND), exog)
+        job = predictions.Forecast(self.model, self.critical_value(level), future)
+        return fitted._predict(job), stamps
+
+    def paths(self, h: int, count: int, seed: Any, exog: Any) -> tuple[Any, pd.Index | None]:
+        """Series x horizon x path, and the stamps as for a forecast."""
+        count = checks.whole("paths", count, 1, limits.MAX_VALUES)
+        fitted, future, stamps = self._with_future(h, count, exog)
+        job = predictions.Paths(self.model, future, count, checks.entropy(seed))
+        flat = fitted._predict(job)["paths"]
+        return flat.reshape(*flat.shape[:-1], future.shape[2], count), stamps
+
+    def _with_future(
+        self, h: int, curves: int, exog: Any
+    ) -> tuple["Fitted", np.ndarray, pd.Index | None]:
+        """The rows and the regressors as ``forecasts.Ahead`` takes them, and the stamps."""
         h = checks.whole("h", h, 1, MAX_HORIZON)
-        self.container.require_room(len(BAND) * h)
+        self.container.require_room(curves * h)
+        if self.model.by_series:
+            limits.require_memory("The average", _AVERAGED_CURVES * h, "Ask for fewer steps.")
         future = self.container.future_exog(exog, h)
-        z = self.critical_value(level)
         if not future.by_series:
-            return self._predict(predictions.Forecast(self.model, z, future.values)), future.stamps
+            return self, future.values, future.stamps
 
         # Each series takes its own future regressors along, after its estimates.
         if not self.container.lazy:
             self._report_lacking(future.values)
         columns = [future.values[..., i, :] for i in range(future.values.shape[-2])]
         with_future = replace(self, rows=np.concatenate([self.rows, *columns], axis=-1))
-        return with_future._predict(predictions.OwnFuture(self.model, z, h)), future.stamps
+        return with_future, np.empty((1, 0, h)), future.stamps
 
     def _report_lacking(self, future: np.ndarray) -> None:
         """Series without an estimate, such as masked cells, need no regressors."""

@@ -18,6 +18,7 @@ _FIT_METHODS = (
     "conf_int",
     "cov_params",
     "forecast",
+    "simulate",
     "smooth",
     "irf",
     "shifts",
@@ -30,6 +31,8 @@ _FIT_METHODS = (
 def _from_fit(fit: Fit, name: str, args: tuple[Any, ...], options: dict[str, Any]) -> Any:
     member = getattr(fit, name)
     result = member(*args, **options) if name in _FIT_METHODS else member
+    if name == "simulate" and result.columns.nlevels > 1:  # as in a forecast, the series is last
+        result = result.swaplevel(axis=1)
     return result if name in _LIKE_DATA else partitions.flatten(result, name)
 
 

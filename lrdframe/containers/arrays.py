@@ -243,6 +243,13 @@ class Arrays(Container):
             stamps = self.rows.stamps_ahead(next(iter(fields.values())).shape[-1])
         return self._dataset(fields, {self.dim: stamps.rename(self.dim)}, job, glossary.FORECAST)
 
+    def paths(self, values: Any, job: Job, stamps: pd.Index | None) -> xr.DataArray:
+        h, count = values.shape[-2:]
+        stamps = self.rows.stamps_ahead(h) if stamps is None else stamps
+        axes = {self.dim: stamps.rename(self.dim), "path": pd.RangeIndex(count)}
+        result = self._dataset({"simulated": values}, axes, job)
+        return result["simulated"].assign_attrs(result.attrs)
+
     def like_input(self, values: Any, field: str) -> Any:
         original = self.original
         by_row = self.rows.restore(values[..., self.grid.row_slots()])

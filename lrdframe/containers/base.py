@@ -230,5 +230,9 @@ class Container(ABC):
         """Curves over the steps after the data, with each group's ``stamps`` if they are given."""
 
     @abstractmethod
+    def paths(self, values: Any, job: Job, stamps: pd.Index | None) -> Any:
+        """The same for values that end in the axes horizon x path."""
+
+    @abstractmethod
     def like_input(self, values: Any, field: str) -> Any:
         """Values by grid step, back on the input's own rows. ``field`` says what they are."""

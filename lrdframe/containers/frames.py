@@ -204,6 +204,20 @@ class Frames(Container):
             return self.curves(fields, stamps, job)
         return self._by_group(fields, job, stamps, np.full(len(self.grid.lengths), h))
 
+    def paths(self, values: np.ndarray, job: Job, stamps: pd.Index | None) -> pd.DataFrame:
+        count, h, width = values.shape
+        # A forecast of each row's own number has the labels, and says which row goes where.
+        numbers = np.arange(count * h, dtype=float).reshape(count, h)
+        layout = self.ahead({"mean": numbers}, job, stamps)
+        chosen = values.reshape(count * h, width)[layout.to_numpy().astype(np.int64)]
+        columns = pd.RangeIndex(width, name="path")
+        if not (self.is_series or self.keys):
+            names = results.levels_of(self.variables.repeat(width))
+            columns = results.index_of([*names, columns.take(np.tile(np.arange(width), count))])
+        frame = pd.DataFrame(chosen.reshape(len(layout), len(columns)), layout.index, columns)
+        frame.attrs = job.attrs()
+        return frame
+
     def _by_group(self, fields: Fields, job: Job, stamps: pd.Index, lengths: np.ndarray) -> Any:
         """Curves whose groups have these lengths, and their own stamps one group after another."""
         order = self._result_order()

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection, Hashable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from lrdframe.containers import udunits
@@ -52,6 +52,7 @@ _FIELDS = {
     "weight_shifts": Entry("posterior probability of at least one level shift"),
     "n_shifts": Entry("number of probable level shifts"),
     "n_outliers": Entry("number of probable outliers"),
+    "log": Entry("whether the model is of the logs"),
     "loglik": Entry("log-likelihood"),
     "aic": Entry("Akaike information criterion"),
     "bic": Entry("Bayesian information criterion"),
@@ -81,6 +82,8 @@ _FIELDS = {
     "n_failed": Entry("number of origins at which some model has no forecast"),
     # Curves
     "periodogram": Entry("periodogram", SQUARED),
+    "median": Entry("median of the forecast", DATA),
+    "simulated": Entry("simulated future value", DATA),
     "acf": Entry("autocorrelation"),
     "probability": Entry("probability of a level shift at this step"),
     # Results in the shape of the data
@@ -98,6 +101,11 @@ _NUMBERED = {
     "sma": "seasonal moving-average coefficient",
     "theta": "log-spectrum polynomial coefficient",
 }
+# With ``transform`` these may be of the logs, as may the regressors' slopes.
+_OF_MODEL = (
+    *("sigma2", "sigma2_after", "noise_var", "shift_var"),
+    *("const", "trend", "trend2", "amplitude"),
+)
 # These describe another field: the first of ``_SUBJECTS`` that the result has.
 _OF_SUBJECT = {
     "se": "standard error of the {}",
@@ -125,6 +133,7 @@ AXES: dict[Hashable, dict[str, str]] = {
     "method": {"long_name": "method of estimation"},
     "model": {"long_name": "forecasting model"},
     "origin": {"long_name": "last time stamp that the forecast sees"},
+    "path": {"long_name": "number of the simulated path"},
     "parameter": {"long_name": "model parameter"},
     "mode": {"long_name": "rank of the maximum of the likelihood"},
 }
@@ -191,6 +200,9 @@ class Glossary:
 
     def _own(self, name: str, job: Job, regressors: Collection[str]) -> Meaning | None:
         """A field whose name says all."""
+        may_be_logs = job.options.get("transform") and name in (*_OF_MODEL, *regressors)
+        if may_be_logs and self.units is not None:
+            return replace(self, units=None)._own(name, job, regressors)
         if name in regressors:
             units = udunits.ratio(self.units, self.exog_units.get(name))
             return Meaning(f"coefficient of {name}", units)

@@ -54,10 +54,12 @@ def test_predictions_are_those_of_the_fit(kind, relative):
     assert_close(predicted, pd.concat([fit.fittedvalues, fit.forecast(4)["mean"]]).loc[stamps])
 
 
+@pytest.mark.parametrize("transform", [None, "log"])
 @pytest.mark.parametrize("method", ["auto", "kalman"])
-def test_intervals_quantiles_and_variance(method):
-    forecaster = ARFIMA(method).fit(Y, fh=[1, 3])
-    expected = Y.lrd.fit(method).forecast(3, level=0.8).iloc[[0, 2]]
+def test_intervals_quantiles_and_variance(method, transform):
+    y = np.exp(Y)
+    forecaster = ARFIMA(method, transform=transform).fit(y, fh=[1, 3])
+    expected = y.lrd.fit(method, transform=transform).forecast(3, level=0.8).iloc[[0, 2]]
     assert_close(forecaster.predict(), expected["mean"])
     assert_close(forecaster.predict_interval(coverage=0.8), expected[["lower", "upper"]])
     assert_close(forecaster.predict_quantiles(alpha=[0.1, 0.9]), expected[["lower", "upper"]])

@@ -25,6 +25,8 @@ CASES = {
     "drop": (GAPPY, "css", {"missing": "drop"}),
     "break": (Y, "mss-ar", {"variance_break": MONTHS[60], "lags": 5}),
     "auto": (GAPPY, "auto", {}),
+    "log": (np.exp(GAPPY), "kalman", {"transform": "log"}),
+    "transform": (np.exp(GAPPY), "auto", {"transform": "auto"}),
 }
 
 

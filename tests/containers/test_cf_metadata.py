@@ -89,8 +89,14 @@ VERBS = {
     "fracdiff": lambda lrd: [lrd.fracdiff(0.2)],
     "fracint": lambda lrd: [lrd.fracint(0.2)],
     "log_squared": lambda lrd: [lrd.log_squared()],
+    "restore": lambda lrd: [lrd.restore(lrd.fit("kalman").estimates).estimates],
+    "backtest": lambda lrd: [
+        getattr(lrd.backtest("kalman"), name)
+        for name in ("forecasts", "scores", "baselines", "origins")
+    ],
 }
-FIT_ARGUMENTS = {"forecast": {"h": 2, "exog": FORCING}, "irf": {"h": 2}}
+AHEAD = {"h": 2, "exog": FORCING}
+FIT_ARGUMENTS = {"forecast": AHEAD, "simulate": AHEAD, "irf": {"h": 2}}
 
 
 def public(owner, but):
@@ -113,12 +119,21 @@ def test_every_field_of_every_verb_has_a_long_name(verb):
         assert_described(result)
 
 
-@pytest.mark.parametrize("name", public(lrdframe.Fit, but=["plot", "summary", "events"]))
+@pytest.mark.parametrize("name", public(lrdframe.Fit, but=["plot", "summary", "events", "apply"]))
 def test_every_field_of_a_fit_has_a_long_name(name):
     options = {"order": (1, 1), "noise": True, **TERMS}
     fit = LAZY.lrd.fit("mss-ar" if name == "shifts" else "kalman", **options)
     member = getattr(fit, name)
     assert_described(member(**FIT_ARGUMENTS.get(name, {})) if inspect.ismethod(member) else member)
+
+
+def test_parameters_that_may_be_of_the_logs_have_no_units():
+    fit = LAZY.lrd.fit("kalman", transform="auto", **TERMS)
+    assert_described(fit.estimates)
+    assert [name for name, v in fit.params.items() if "units" in v.attrs] == ["d"]
+    forecast = fit.forecast(**AHEAD)
+    assert_described(forecast)
+    assert {field.attrs["units"] for field in forecast.values()} == {LAZY.attrs["units"]}
 
 
 def units(result):
