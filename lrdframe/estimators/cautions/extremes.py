@@ -23,15 +23,23 @@ _PLACEHOLDER_GAP = 0.5
 _LEVERAGE = 3
 
 
-def check(y: np.ndarray, exog: np.ndarray, suspect: np.ndarray) -> Fields:
-    """The evidence of an extreme value. ``y`` has the data's own units and gaps."""
+def check(
+    y: np.ndarray, exog: np.ndarray, suspect: np.ndarray, modelled: np.ndarray | None = None
+) -> Fields:
+    """The evidence of an extreme value. ``y`` has the data's own units and gaps.
+
+    Outliers are judged on the scale of ``modelled``, where that differs: a value that is extreme as
+    it stands may be ordinary in logs, and the other way round.
+    """
     found = np.full(len(y), np.nan)
     for i in np.flatnonzero(suspect):
         times = np.flatnonzero(~np.isnan(y[i]))
         values = y[i, times]
         value = _placeholder(values)
         if value is None:
-            value = _outlier(values, times)
+            judged = values if modelled is None else modelled[i, times]
+            if (outlier := _outlier(judged, times)) is not None:
+                value = float(values[abs(judged - outlier).argmin()])
         if value is not None and not _explained(values == value, exog[i % len(exog)][:, times]):
             found[i] = value
     return {"_extreme": ~np.isnan(found), "_extreme_value": found}

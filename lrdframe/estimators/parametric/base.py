@@ -136,10 +136,8 @@ class Parametric(Estimator):
             return super().compute(block)
         is_positive = np.nanmin(block.y, axis=1) > 0
         in_logs = is_positive if self.transform == "log" else logs.preferred(block, self.design)
-        block.y = logs.take(block.y, in_logs)
-        # A value that is extreme as it stands may be ordinary in logs, and the other way round.
-        found = extremes.check(block.y, block.exog, np.ones(len(in_logs), bool))
-        found["_extreme_value"][in_logs] = np.exp(found["_extreme_value"][in_logs])
+        given, block.y = block.y, logs.take(block.y, in_logs)
+        found = extremes.check(given, block.exog, np.ones(len(in_logs), bool), block.y)
         fields = super().compute(block) | found | {logs.FIELD: in_logs}
         if self.transform == "log":
             fields["status"] = np.where(is_positive, fields["status"], Status.not_finite)
