@@ -120,7 +120,8 @@ class Leading(Automatic, Exact):
         fields |= self._description(choice, average) | choice.pack()
         fields |= Ensemble.of(mixture).pack()
         fields |= _rival(fit, average)
-        if own.flat[0]:
+        # Where the terms leave only rounding, the average cannot tell which of them are needed.
+        if own.flat[0] or average["status"] == Status.constant:
             fields["status"] = Status.constant
         return fields
 
