@@ -157,3 +157,12 @@ def test_without_sktime(monkeypatch):
     monkeypatch.setitem(sys.modules, "sktime.forecasting.base", None)
     with pytest.raises(ImportError, match="'sktime' extra"):
         importlib.import_module("lrdframe.sktime")
+
+
+def test_a_pattern_without_noise_goes_on_exactly():
+    steps = np.arange(126)
+    values = 0.1 * steps + 3 * np.sin(2 * np.pi * steps / 12)
+    y = pd.Series(values, pd.period_range("2000", periods=len(steps), freq="M"))
+    with pytest.warns(lrdframe.StatusWarning, match="exact regression"):
+        forecaster = ARFIMA().fit(y[:120])
+    np.testing.assert_allclose(forecaster.predict(np.arange(1, 7)), y[120:])
