@@ -65,3 +65,16 @@ def test_the_white_noise_band_widens_with_gaps(ax):
     y = lrdframe.simulate(400, 0.0, missing=0.5, seed=2)
     band = y.lrd.plot.acf(ax=ax).patches[0].get_bbox()
     assert band.ymax == pytest.approx(1.96 / np.sqrt(400 * 0.5**2), rel=1e-3)
+
+
+def test_a_forecast_of_one_step_shows_its_interval(ax):
+    fit = WIDE["b"].lrd.fit("kalman")
+    (bar,) = fit.plot.forecast(1, ax=ax).collections[-1].get_segments()
+    np.testing.assert_allclose(bar[:, 1], fit.forecast(1)[["lower", "upper"]].iloc[0])
+
+
+def test_a_forecast_in_logs_is_drawn_at_its_median(ax):
+    fit = np.exp(WIDE["b"]).lrd.fit("kalman", transform="log")
+    line = fit.plot.forecast(6, ax=ax).lines[1]
+    np.testing.assert_allclose(line.get_ydata(), fit.forecast(6)["median"])
+    assert line.get_label() == "median forecast"

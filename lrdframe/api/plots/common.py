@@ -108,6 +108,12 @@ def band(ax: Any, x: Any, centre: Any, lower: Any, upper: Any, label: str, **sty
     """A line with its interval shaded."""
     (line,) = ax.plot(x, centre, label=label or None, **{"linewidth": 1.5, **style})
     ax.fill_between(x, lower, upper, color=line.get_color(), alpha=0.2, linewidth=0)
+    # A point without a neighbour has no width to shade.
+    is_drawn = np.pad(np.isfinite(np.asarray(lower, float)), 1)
+    alone = np.flatnonzero(is_drawn[1:-1] & ~is_drawn[:-2] & ~is_drawn[2:])
+    if len(alone):
+        ends = (np.asarray(values)[alone] for values in (x, lower, upper))
+        ax.vlines(*ends, color=line.get_color(), alpha=0.2, linewidth=4)
 
 
 def zero_line(ax: Any) -> None:

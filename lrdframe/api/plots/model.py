@@ -23,10 +23,10 @@ _CERTAINTY_HEIGHT = 0.2  # the share of the axes' height that a probability of 1
 _Draw = Callable[[Any, TimeAxis, Trace], None]
 
 
-def _band(ax: Any, x: Any, trace: Trace, label: str, **style: Any) -> None:
-    """The first points of a trace's mean and interval, as many as x has."""
-    mean, lower, upper = (trace.curves[name][: len(x)] for name in ("mean", "lower", "upper"))
-    common.band(ax, x, mean, lower, upper, trace.label or label, **style)
+def _band(ax: Any, x: Any, trace: Trace, label: str, centre: str = "mean", **style: Any) -> None:
+    """The first points of a trace's centre and interval, as many as x has."""
+    line, lower, upper = (trace.curves[name][: len(x)] for name in (centre, "lower", "upper"))
+    common.band(ax, x, line, lower, upper, trace.label or label, **style)
 
 
 def _probability_ticks(ax: Any, when: Any, trace: Trace) -> None:
@@ -224,6 +224,8 @@ class FitPlots:
     ) -> Any:
         """Plot the last of the data, and the forecast with its interval.
 
+        The line is the mean, or with ``transform`` the median.
+
         Parameters
         ----------
         h : int
@@ -253,6 +255,9 @@ class FitPlots:
         >>> ax = lrdframe.datasets.load("nile_flow").lrd.fit("kalman").plot.forecast(10, past=30)
         """
         fields = self._fitted.forecast(h, level, exog)[0]
+        # In logs the mean can leave the interval far behind, and take the axis with it.
+        centre = "median" if "median" in fields else "mean"
+        name = "median forecast" if centre == "median" else "forecast"
         usual = max(_SHORTEST_PAST, _PAST_PER_STEP_AHEAD * h)
         count = usual if past is None else checks.whole("past", past, 0)
 
@@ -265,7 +270,7 @@ class FitPlots:
             ax.plot(time.place(shown), trace.curves["observed"][shown], linewidth=1, **style)
             ahead = time.place(n + np.arange(h))
             marker = "." if h < 3 else ""  # a line through one or two points hardly shows
-            _band(ax, ahead, trace, "forecast", color=trace.colour, marker=marker)
+            _band(ax, ahead, trace, name, centre, color=trace.colour, marker=marker)
             time.reveal(ahead)
 
         return self._with_data(fields, draw, ax)
