@@ -384,6 +384,8 @@ class Fit(Generic[Data, Table, Curves]):
         DataFrame or Dataset
             ``mean, se, lower, upper`` by time, in the data's units, and with ``transform`` the
             ``median``. The limits are quantiles, so they need not be symmetric about the mean.
+            In logs the mean grows with the uncertainty, so far ahead the median is the safer guide.
+            A step is NaN if its season is never observed and the harmonics leave its effect open.
 
         References
         ----------

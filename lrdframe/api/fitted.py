@@ -14,6 +14,7 @@ from lrdframe.containers.base import Container
 from lrdframe.containers.glossary import StandardErrors
 from lrdframe.engine.schema import FIRST_FAILURE, Fields, Job
 from lrdframe.errors import DataError, RangeWarning, warn
+from lrdframe.estimators import logs
 from lrdframe.estimators.default.choice import EVENT_COLUMNS
 from lrdframe.estimators.parametric.base import Parametric
 
@@ -23,6 +24,17 @@ _EVENT_KINDS = ("shift", "outlier")
 _AVERAGED_CURVES = 1000
 
 _NO_FUTURE = "The future exog is missing or infinite at some steps"
+_BLANK = (
+    "is NaN at some steps. The data say nothing of a season that is never observed, unless the "
+    "model has fewer harmonics. Rounding also defeats a curve without noise, and values beyond "
+    "1e150 or below 1e-150."
+)
+# A lognormal mean is this multiple of the median once the logs have a standard deviation of 2.1.
+_LARGEST_SKEW = 10
+_SKEWED = (
+    f"has a mean of over {_LARGEST_SKEW} times its median at some steps. Its logs are so uncertain "
+    "there that a few improbable paths decide the mean and se. Use the median and the limits."
+)
 
 
 @dataclass(frozen=True)
@@ -155,7 +167,34 @@ class Fitted:
         """The forecasts, and their stamps if ``exog`` gives others than the grid's own."""
         fitted, future, stamps = self._with_future(h, len(BAND), exog)
         job = predictions.Forecast(self.model, self.critical_value(level), future)
-        return fitted._predict(job), stamps
+        fields = fitted._predict(job)
+        if not (self.container.lazy or self.container.is_partition):
+            fitted._report_blanks(fields["mean"])
+            if "median" in fields:
+                self._report_skew(fields)
+        return fields, stamps
+
+    def _report_blanks(self, mean: np.ndarray) -> None:
+        """Of the forecasts that are NaN for a reason that no other warning gives."""
+        low, high = predictions.PREDICTABLE
+        in_range = (self.read("d") >= low) & (self.read("d") <= high)
+        has_exog = np.isfinite(self.rows[..., self.model.width :]).all(axis=-1)
+        is_expected = (self.read("status") < FIRST_FAILURE) & in_range & has_exog
+        self._notify(is_expected & np.isnan(mean).any(axis=-1), _BLANK)
+
+    def _report_skew(self, fields: Fields) -> None:
+        is_skewed = (fields["mean"] / _LARGEST_SKEW > fields["median"]).any(axis=-1)
+        self._notify(is_skewed & (self.read(logs.FIELD) == 1), _SKEWED)
+
+    def _notify(self, is_affected: np.ndarray, message: str) -> None:
+        affected = np.flatnonzero(is_affected)
+        if len(affected) and is_affected.size == 1:
+            self.container.notify(f"The forecast {message}")
+        elif len(affected):
+            example = self.container.label(int(affected[0]))
+            self.container.notify(
+                f"The forecast of {len(affected):,} series, such as {example!r}, {message}"
+            )
 
     def paths(self, h: int, count: int, seed: Any, exog: Any) -> tuple[Any, pd.Index | None]:
         """Series x horizon x path, and the stamps as for a forecast."""

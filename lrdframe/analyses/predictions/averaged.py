@@ -18,7 +18,8 @@ from lrdframe.engine.schema import Block
 from lrdframe.estimators.default import variance
 from lrdframe.estimators.default.chosen import Posterior
 from lrdframe.estimators.default.discovery import allowing_for_ties
-from lrdframe.estimators.default.ensemble import quantiles
+from lrdframe.estimators.default.ensemble import SIZE, quantiles
+from lrdframe.kernels.statespace.prediction import Results
 
 _SIGMA_QUANTILES = quantiles(7)
 
@@ -52,6 +53,8 @@ def _with_recent_variance(forward: Filter, own: Terms, typical: int) -> Filter:
         forward, theta=forward.theta[:, typical, None], future_variance=np.empty((1, 0))
     )
     results = one.run(with_errors=True)
+    if np.isnan(results.products).any():
+        return forward
     has = own.certain()[typical, None]
     fit = _regress(results.products[0], own.start, has, np.zeros(has.shape))
     innovations = np.r_[-fit.correction[0], 1.0] @ results.errors[0]
@@ -59,6 +62,17 @@ def _with_recent_variance(forward: Filter, own: Terms, typical: int) -> Filter:
     mean_square = np.nanmean(innovations**2 * (weights if len(weights) else 1.0))
     ahead = variance.ahead(innovations, forward.future_variance.shape[1]) / mean_square
     return dataclasses.replace(forward, weights=weights[None], future_variance=ahead[None])
+
+
+def _run_sound_draws(forward: Filter) -> tuple[Filter, Results]:
+    """A draw on which the filter breaks down takes the parameters of the nearest other."""
+    results = forward.run()
+    sound = np.flatnonzero(np.isfinite(results.products[0]).all(axis=(1, 2)))
+    if len(sound) in (0, SIZE):
+        return forward, results
+    nearest = sound[abs(np.arange(SIZE)[:, None] - sound).argmin(axis=1)]
+    forward = dataclasses.replace(forward, theta=forward.theta[:, nearest])
+    return forward, forward.run()
 
 
 def outlook(posterior: Posterior, block: Block, future: np.ndarray) -> Outlook:
@@ -78,7 +92,7 @@ def outlook(posterior: Posterior, block: Block, future: np.ndarray) -> Outlook:
     )
     if allowing_for_ties(block.y[0], posterior.freedom).variance:
         forward = _with_recent_variance(forward, own, ensemble.typical)
-    results = forward.run()
+    forward, results = _run_sound_draws(forward)
     products = results.products[0]
 
     # A first fit of each draw says how plain its trend, waves and latest events are.

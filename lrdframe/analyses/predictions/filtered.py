@@ -24,11 +24,18 @@ class Filter:
     future_variance: np.ndarray
 
     def run(self, with_errors: bool = False) -> Results:
-        """The results, with whole matrices of products, and NaN at a step without an error."""
+        """The results, with whole matrices of products, and NaN at a step without an error.
+
+        Beside several roots near 1, as on a smooth curve without noise, rounding can make the
+        filter's variances negative. All the results of such a model are NaN but its errors.
+        """
         count = len(self.data)
         no_paths = np.empty((count, 0, self.future_variance.shape[1]))
         results = self._run(np.empty((count, 0)), no_paths, with_errors)
         results.products[:] += np.tril(results.products, -1).swapaxes(2, 3)
+        is_broken = _is_indefinite(results.products) | (results.variance < 0).any(axis=2)
+        for values in (results.products, results.forecasts, results.variance):
+            values[is_broken] = np.nan
         return results
 
     def paths(self, series: int, models: np.ndarray, normal: np.ndarray) -> np.ndarray:
@@ -67,17 +74,34 @@ class Filter:
         return results
 
 
-def inverse_root(information: np.ndarray) -> np.ndarray:
-    """... x k x k: the lower triangular R for which R' R is the inverse of an information matrix.
-
-    A regressor without information gets zeros, and so does every one of a matrix with NaN in it.
-    """
+def _correlation(information: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The matrices with a diagonal of 1 and the jitter, and the factor that each row took."""
     k = information.shape[-1]
     diagonal = np.diagonal(information, axis1=-2, axis2=-1)
     is_used = (diagonal > 0) & np.isfinite(information).all(axis=(-2, -1))[..., None]
     unit = np.where(is_used, diagonal, np.inf) ** -0.5
     correlation = np.nan_to_num(information * unit[..., None] * unit[..., None, :])
     correlation[..., range(k), range(k)] = 1 + _JITTER
+    return correlation, unit
+
+
+def _is_indefinite(products: np.ndarray) -> np.ndarray:
+    """For each matrix, whether it cannot be a sum of squares and products."""
+    is_negative = (np.diagonal(products, axis1=-2, axis2=-1) < 0).any(axis=-1)
+    correlation, _ = _correlation(products)
+    try:
+        np.linalg.cholesky(correlation)  # far quicker than the eigenvalues
+    except np.linalg.LinAlgError:
+        is_negative |= np.linalg.eigvalsh(correlation)[..., 0] < _JITTER / 2
+    return np.asarray(is_negative)
+
+
+def inverse_root(information: np.ndarray) -> np.ndarray:
+    """... x k x k: the lower triangular R for which R' R is the inverse of an information matrix.
+
+    A regressor without information gets zeros, and so does every one of a matrix with NaN in it.
+    """
+    correlation, unit = _correlation(information)
     return np.asarray(np.linalg.inv(np.linalg.cholesky(correlation)) * unit[..., None, :])
 
 

@@ -10,7 +10,7 @@ from lrdframe.analyses.predictions import averaged, single
 from lrdframe.analyses.predictions.base import OnModel
 from lrdframe.analyses.predictions.outlook import Outlook, summarise
 from lrdframe.analyses.predictions.smoothing import Smoother
-from lrdframe.engine.schema import FIRST_FAILURE, Block, Fields
+from lrdframe.engine.schema import Block, Fields
 from lrdframe.estimators.default.chosen import Chosen
 from lrdframe.estimators.parametric.base import Parametric
 
@@ -41,9 +41,10 @@ class Ahead(OnModel):
         future = self.future[block.segment] if len(self.future) > 1 else self.future
         if block.extra.shape[1] > model.width:
             future = block.extra[:, model.width :].reshape(len(block.y), -1, self.h)
-        has_estimate = model.read(block.extra, "status")[0] < FIRST_FAILURE
-        if isinstance(model, Chosen) and model.posterior and has_estimate:
-            return averaged.outlook(model.posterior, block, future)
+        if isinstance(model, Chosen) and model.posterior:
+            values, usable = self.parameters(block)
+            if usable[0] and values["sigma2"][0] > 0:  # In extreme units it underflows.
+                return averaged.outlook(model.posterior, block, future)
         return single.outlook(Smoother(self, block, future))
 
 

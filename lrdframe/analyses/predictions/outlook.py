@@ -81,16 +81,32 @@ def summarise(
     limits = np.array([-z, z, 0.0])[:, None, None, None]
     quantiles = _quantiles(weight, mean, deviation, limits)
 
-    if in_logs.any():
-        is_log = in_logs[:, None, None]
-        mean = np.where(is_log, np.exp(mean + variance / 2), mean)
-        variance = np.where(is_log, mean**2 * np.expm1(variance), variance)
-        quantiles = np.where(in_logs[:, None], np.exp(quantiles), quantiles)
     overall = (weight * mean).sum(axis=1)
     se = np.sqrt((weight * (variance + (mean - overall[:, None]) ** 2)).sum(axis=1))
+    if in_logs.any():
+        overall[in_logs], se[in_logs] = _lognormal_moments(
+            weight[in_logs], mean[in_logs], variance[in_logs]
+        )
+        quantiles[:, in_logs] = np.exp(quantiles[:, in_logs])
     return {"mean": overall, "se": se} | dict(
         zip(("lower", "upper", "median"), quantiles, strict=True)
     )
+
+
+def _lognormal_moments(
+    weight: np.ndarray, mean: np.ndarray, variance: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The mixture's mean and standard deviation. Either overflows only if it is that large."""
+    log_means = mean + variance / 2
+    largest = log_means.max(axis=1, keepdims=True)
+    log_overall = largest + np.log(
+        (weight * np.exp(log_means - largest)).sum(axis=1, keepdims=True)
+    )
+    log_ratio = log_means - log_overall
+    within = -np.expm1(-variance) * np.exp(2 * log_ratio + variance)
+    relative_variance = (weight * (within + np.expm1(log_ratio) ** 2)).sum(axis=1)
+    overall = np.exp(log_overall[:, 0])
+    return overall, overall * np.sqrt(relative_variance)
 
 
 def _quantiles(

@@ -10,6 +10,7 @@ from lrdframe.estimators.design import Residuals
 
 # The range of d that the exact state space model covers.
 PREDICTABLE = (-0.5, 1.499)
+_SAME_WAVE = 1e-5  # far above the rounding in a combination of waves
 
 # theta, sigma, p, q, whether the mean is known to be zero, and the step of a variance break
 KernelModel: TypeAlias = tuple[np.ndarray, np.ndarray, int, int, bool, np.ndarray]
@@ -42,6 +43,7 @@ class Prepared:
         self.basis = self.series.to_terms.swapaxes(1, 2) @ x
         explained = (self.series.loadings[..., None] * self.basis).sum(axis=1)
         self.least_squares_fit = self.series.scale[:, None] * explained
+        self.least_squares_fit[in_unseen_season(self.series, x)] = np.nan
 
     def for_kernel(self) -> tuple[np.ndarray, KernelModel]:
         """The kernels' first argument, and those that describe the model."""
@@ -55,6 +57,23 @@ class Prepared:
         space = self.model.widest()
         theta = space.encode(self.values, series.scale)
         return data, (theta, scaled_sigma, space.p, space.q, not constant, self.boundary)
+
+
+def in_unseen_season(series: Residuals, x: np.ndarray) -> np.ndarray:
+    """Series x time: the steps of the terms ``x`` whose seasonal effect the data leave open.
+
+    Where the same seasons are always absent, a wave may equal a combination of the terms before it
+    at every observed step, and is dropped. At a step where the two differ, any value fits as well.
+    """
+    is_open = np.zeros((len(series), x.shape[2]), bool)
+    for places in series.design.waves:
+        for wave in range(places.start, places.stop):
+            rows = np.flatnonzero(series.dropped[:, wave])
+            combination = series.to_terms[rows, :wave] @ series.triangle[rows, wave, :, None]
+            terms = x[rows % len(x), : wave + 1]
+            difference = terms[:, wave] - (combination * terms[:, :wave]).sum(axis=1)
+            is_open[rows] |= abs(difference) > _SAME_WAVE
+    return is_open
 
 
 def join_in_time(past: np.ndarray, future: np.ndarray) -> np.ndarray:

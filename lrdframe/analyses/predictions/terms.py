@@ -12,13 +12,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lrdframe.analyses.predictions.prepared import join_in_time
+from lrdframe.analyses.predictions.prepared import in_unseen_season, join_in_time
 from lrdframe.engine.schema import Block
 from lrdframe.estimators.default import pilot, seasons
 from lrdframe.estimators.default.chosen import Posterior
 from lrdframe.estimators.default.ensemble import SIZE, quantiles
 from lrdframe.estimators.default.structure import Cycle, Series
 from lrdframe.estimators.design import Residuals
+from lrdframe.estimators.design.groups import WAVE_ROUNDING
 
 # The slope may change at these shares of the sample. Together the changes have a prior standard
 # deviation of this share of the slope.
@@ -109,6 +110,7 @@ class Terms:
         x = design.matrix(join_in_time(block.exog, future))
         known = Residuals(block.y.copy(), block.nobs, np.ascontiguousarray(x[..., :n]), design)
         basis = known.to_terms[0].T @ x[0]
+        is_open = in_unseen_season(known, x)[0, n:]
 
         time = np.arange(1.0, x.shape[2] + 1)
         self.events = posterior.ensemble.regressors()
@@ -118,7 +120,7 @@ class Terms:
             np.nan_to_num(basis[int(design.constant) :]),
             np.maximum(time / n, kinks) - 1,
             self.events.columns(time, x)[0],
-            *(np.vstack(cycle.waves(time)) for cycle in self.cycles),
+            *(self._waves(cycle, time) for cycle in self.cycles),
         ]
         self.columns = np.vstack(groups)
         places = np.split(np.arange(len(self.columns)), np.cumsum([len(g) for g in groups])[:-1])
@@ -133,9 +135,18 @@ class Terms:
         self.start = np.zeros(len(self.columns))
         self.start[taken] = coefficients[len(constant) :]
         self.y = rest.y[0]
-        self.scale = float(known.scale[0] * rest.scale[0])
+        self.scale = known.scale[0] * rest.scale[0]
         level = self.scale * coefficients[: len(constant)].sum()
         self.known_fit = known.scale[0] * known.loadings[0] @ basis[:, n:] + level
+        self.known_fit[is_open] = np.nan
+
+    def _waves(self, cycle: Cycle, time: np.ndarray) -> np.ndarray:
+        """With zeros for a wave that the observed steps do not show, since it is level on them."""
+        waves = np.vstack(cycle.waves(time))
+        seen = waves[:, self.observed]
+        level = seen[:, :1] * self.posterior.design.constant
+        waves[abs(seen - level).max(axis=1) < WAVE_ROUNDING] = 0.0
+        return waves
 
     def certain(self) -> np.ndarray:
         """Draw x term: those of each draw with its trend, but without changes of the slope."""

@@ -19,6 +19,7 @@ _MOST_HARMONICS = 200
 # Harmonics of two periods are one frequency if they agree to this many decimals.
 _FREQUENCY_DECIMALS = 12
 # In cycles a step. The sine is zero at every step there, so only the cosine is a regressor.
+WAVE_ROUNDING = 1e-8  # above the rounding in a wave at its millionth step
 _NYQUIST = 0.5
 # The name that statsmodels' add_constant gives to its column of ones.
 _ADDED_CONSTANT = "const"
@@ -69,7 +70,8 @@ class Harmonics:
             waves.append(np.cos(angle))
             if cycle != _NYQUIST:
                 waves.append(np.sin(angle))
-        return np.array([waves])
+        # Or a wave that is observed only at its zeros would pass for a regressor in tiny units.
+        return np.where(np.abs(waves) < WAVE_ROUNDING, 0.0, waves)[None]
 
 
 class Exog:
