@@ -166,6 +166,7 @@ class _Run:
         exog = panel.exog_from(first_slot, y.shape[1])
         group = panel.segments.group[segment]
         block = Block(y, nobs, exog, boundary, self.extra[series], segment, panel.cycles[group])
+        block.first = self.first[series]
         if self.steps_per is not None:
             block.steps_per = self.steps_per[group]
         return block

@@ -6,7 +6,7 @@ series, and every container builds its answer, and dask its meta, from that layo
 
 import functools
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum, IntEnum, auto
 from typing import Any, TypeAlias
 
@@ -97,6 +97,7 @@ class Block:
     extra: np.ndarray  # a row of the job's own input for each series
     segment: np.ndarray  # the number of each series' group or window
     cycles: np.ndarray  # series x timeaxis.cycles.CYCLES: the calendar's periods in steps, or NaN
+    first: np.ndarray = field(default_factory=lambda: np.zeros(1, int))  # of y, in its segment
     kept: np.ndarray | None = None  # the steps that y holds, if gaps were dropped; exog has all
     steps_per: np.ndarray | None = None  # for each series, the steps in the job's ``per``
 
