@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Generic, Literal, Unpack
 
+from lrdframe.api.across import AcrossSeries
 from lrdframe.api.kinds import Curve, Curves, Data, Table
 from lrdframe.options import (
     DataOptions,
@@ -30,7 +31,7 @@ if TYPE_CHECKING:
     from lrdframe.api.verbs import Verb
 
 
-class Accessor(Generic[Data, Table, Curves, Curve]):
+class Accessor(AcrossSeries[Curves], Generic[Data, Table, Curves, Curve]):
     """Long-memory tools for a Series, DataFrame, DataArray or Dataset. Get it as ``obj.lrd``.
 
     The model is phi(L) (1 - L)^d (y - regression) = theta(L) e, with phi(L) = 1 - ar1 L - ... and

@@ -14,16 +14,12 @@ from lrdframe.analyses.predictions.carrying import Carry, Timelines
 from lrdframe.api.fit import Fit
 from lrdframe.api.fitted import Fitted
 from lrdframe.api.verbs import Options, Verb
-from lrdframe.containers import matching, time_rule
+from lrdframe.containers import matching
 from lrdframe.containers.base import Container
 from lrdframe.errors import DataError, TimeAxisError
 from lrdframe.estimators.base import CONTAINER_OPTIONS
 from lrdframe.estimators.parametric.base import Parametric
 from lrdframe.timeaxis import comparing
-
-
-def _timelines(container: Container) -> list[pd.Index]:
-    return comparing.timelines(container.grid, time_rule.only_counts(container.rows.time))
 
 
 def _groups(container: Container) -> np.ndarray:
@@ -51,7 +47,7 @@ class Source:
         timelines = []
         first = np.zeros((*container.shape, 1))
         if fitted.model.by_series:
-            timelines = _timelines(container)
+            timelines = container.timelines()
             job = predictions.Span(fitted.model, container.segments.length)
             first = job.read(container.run(job, quiet=True), "first")[..., None]
         steps = comparing.Steps.of(container.grid)
@@ -117,7 +113,7 @@ class Apply(Verb[Carry]):
         prepare_for(source.model, container, "The fit")
         if not source.model.by_series:
             return Carry(source.model)
-        return Carry(source.model, Timelines(source.timelines, _timelines(container)))
+        return Carry(source.model, Timelines(source.timelines, container.timelines()))
 
     def result(self, container: Container, job: Carry) -> Fit:
         source = self.source

@@ -51,7 +51,9 @@ class DaskAccessor(Accessor):
     __doc__ = Accessor.__doc__
 
     def _apply(self, verb: Verb[Any], options: Mapping[str, Any]) -> Any:
+        from lrdframe.api import lazy_pooling
         from lrdframe.api.backtest import RunBacktest
+        from lrdframe.api.pooling import Pooling
 
         warn_if_alpha(options.get("level"))
         options = {"n_jobs": 1, **options, "progress": False}
@@ -61,6 +63,8 @@ class DaskAccessor(Accessor):
             options = {**options, "exog": partitions.unambiguous_exog(self._obj, request)}
         cut = self._whole_series(verb, request)
         empty = partitions.with_dates(cut.empty, request)
+        if isinstance(verb, Pooling):
+            return lazy_pooling.lazily(verb, options, cut.delayed, empty)
         meta = _on_partition(empty, verb, _without_rows(options))
         if verb.keeps_shape:
             meta = partitions.with_text_again(meta, cut.empty)

@@ -9,13 +9,13 @@ import pandas as pd
 
 from lrdframe import limits
 from lrdframe.containers import exog as regressors
-from lrdframe.containers import frame_results, future
+from lrdframe.containers import frame_results, future, time_rule
 from lrdframe.containers.matching import Labels
 from lrdframe.containers.request import Request
 from lrdframe.containers.rows import Rows
 from lrdframe.engine.schema import Fields, Job
 from lrdframe.errors import DataError, LrdWarning, warn
-from lrdframe.timeaxis import segments
+from lrdframe.timeaxis import comparing, segments
 
 _NEVER = 2**61  # a slot beyond every grid
 _READING = ("time", "dim", "by", "freq", "errors", "n_jobs", "progress")
@@ -118,6 +118,10 @@ class Container(ABC):
         if (later.all() or not later.any()) and not (self.is_partition or anywhere):
             raise ValueError(f"variance_break={stamp!r} must lie inside the span of the data.")
         self._set_boundary(later)
+
+    def timelines(self) -> list[pd.Index]:
+        """For each group, rising labels of all its steps."""
+        return comparing.timelines(self.grid, time_rule.only_counts(self.rows.time))
 
     def extent(self, missing: str | None) -> int:
         """The length behind an axis of frequencies or lags: a lone series' own, or the longest."""

@@ -29,7 +29,7 @@ def frame(fields: Fields, index: pd.Index, job: Job) -> pd.DataFrame:
 
 def series(fields: Fields, name: Hashable, job: Job) -> pd.Series:
     """An entry for each field of the only series."""
-    if "status" in fields:
+    if "status" in fields or "caution" in fields:
         typed = [_typed_entry(job.kind(field), float(v[0])) for field, v in fields.items()]
         entries = np.array(typed, object)
     else:

@@ -71,6 +71,12 @@ _FIELDS = {
     "ljung_box_lags": Entry("number of lags in the Ljung-Box test"),
     "jarque_bera": Entry("Jarque-Bera statistic"),
     "jarque_bera_pvalue": Entry("p-value of the Jarque-Bera test"),
+    # Pools
+    "spread": Entry("standard deviation of the true d across series"),
+    "pvalue_equal": Entry("p-value of the test that every series has the same d"),
+    "n_series": Entry("number of series pooled"),
+    "d_raw": Entry("memory parameter d of the series alone"),
+    "se_raw": Entry("standard error of the memory parameter d of the series alone"),
     # Backtests
     "actual": Entry("observed value", DATA),
     "rmse": Entry("root mean squared error", DATA),
@@ -79,7 +85,7 @@ _FIELDS = {
     "coverage": Entry("share of values within the interval"),
     "interval_score": Entry("mean interval score", DATA),
     "n_origins": Entry("number of origins scored"),
-    "n_failed": Entry("number of origins at which some model has no forecast"),
+    "n_failed": Entry("number of series, or of origins of a backtest, left out for a failure"),
     # Curves
     "periodogram": Entry("periodogram", SQUARED),
     "median": Entry("median of the forecast", DATA),

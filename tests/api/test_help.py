@@ -83,6 +83,8 @@ def test_every_verb_gives_its_source(verb):
     [
         (Y.lrd.estimate, METHODS.index),
         (Y.lrd.hurst, METHODS.index),
+        (Y.to_frame().lrd.pool, METHODS.index),
+        (Y.to_frame().lrd.shrink, METHODS.index),
         (Y.lrd.fit, METHODS.index[METHODS["fit"]]),
         (Y.lrd.backtest, METHODS.index[METHODS["fit"]]),
         (Y.lrd.sweep, [*WITH_BANDWIDTH, "dfa", "rs"]),

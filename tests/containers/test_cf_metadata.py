@@ -89,6 +89,8 @@ VERBS = {
     "fracdiff": lambda lrd: [lrd.fracdiff(0.2)],
     "fracint": lambda lrd: [lrd.fracint(0.2)],
     "log_squared": lambda lrd: [lrd.log_squared()],
+    "pool": lambda lrd: [lrd.pool()],
+    "shrink": lambda lrd: [lrd.shrink()],
     "restore": lambda lrd: [lrd.restore(lrd.fit("kalman").estimates).estimates],
     "backtest": lambda lrd: [
         getattr(lrd.backtest("kalman"), name)
@@ -100,7 +102,7 @@ FIT_ARGUMENTS = {"forecast": AHEAD, "simulate": AHEAD, "irf": {"h": 2}}
 
 
 def public(owner, but):
-    return [name for name in vars(owner) if not name.startswith("_") and name not in but]
+    return [name for name in dir(owner) if not name.startswith("_") and name not in but]
 
 
 def assert_described(result):
