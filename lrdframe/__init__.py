@@ -30,16 +30,20 @@ from lrdframe.errors import (
 
 if _typing.TYPE_CHECKING:
     from lrdframe.api.backtest import Backtest
+    from lrdframe.api.cointegration import Cointegration
     from lrdframe.api.fit import Fit
+    from lrdframe.api.joint import Joint
 
 __all__ = [
     "Accessor",
     "Backtest",
     "Caution",
+    "Cointegration",
     "DataError",
     "DriftWarning",
     "ExtremeValueWarning",
     "Fit",
+    "Joint",
     "LrdWarning",
     "RangeWarning",
     "RivalWarning",
@@ -73,4 +77,12 @@ def __getattr__(name: str) -> _typing.Any:
         from lrdframe.api.backtest import Backtest
 
         return Backtest
+    if name == "Joint":
+        from lrdframe.api.joint import Joint
+
+        return Joint
+    if name == "Cointegration":
+        from lrdframe.api.cointegration import Cointegration
+
+        return Cointegration
     raise AttributeError(f"module 'lrdframe' has no attribute {name!r}")

@@ -100,11 +100,11 @@ class Results:
         for name, values in fields.items():
             variable = _typed_variable(job.kind(name), (*self.cell_dims, *axes), values)
             variables[name] = _described(variable, meanings.get(name), self.mapping)
-        coords = {name: (name, at, self._axis_attrs(name, at)) for name, at in axes.items()}
+        coords = {name: (name, at, self.axis_attrs(name, at)) for name, at in axes.items()}
         result = xr.Dataset(variables, coords, job.attrs()).assign_coords(self.cell_coords)
         return references.without_dangling(result)
 
-    def _axis_attrs(self, name: Hashable, labels: pd.Index) -> dict[str, Any]:
+    def axis_attrs(self, name: Hashable, labels: pd.Index) -> dict[str, Any]:
         if name != self.dim:
             return dict(glossary.AXES.get(name, {}))
         wanted = _TIME_ATTRS + (_NUMERIC_TIME_ATTRS if labels.dtype.kind in "fiu" else ())

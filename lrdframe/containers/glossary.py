@@ -123,6 +123,21 @@ _OF_SUBJECT = {
 }
 _SUBJECTS = ("mean", "slope", "H", "amplitude", "fluctuation", "rescaled_range", "d")
 
+# The results of several series as a system. The units of a slope vary along its axes.
+_OF_SYSTEM = {
+    "d_alone": Entry("memory parameter d of the series by itself"),
+    "se_alone": Entry("standard error of the memory parameter d of the series by itself"),
+    "long_run_corr": Entry("long-run correlation"),
+    "cov_params": Entry("covariance of the estimates of d"),
+    "df": Entry("degrees of freedom"),
+    "eigenvalues": Entry("eigenvalue of the long-run correlation matrix"),
+    "vectors": Entry("coefficient in the cointegrating vector", NO_UNITS),
+    "terms": Entry("coefficient of the term in the cointegrating relation", NO_UNITS),
+    "d_residual": Entry("memory parameter d of the cointegrating residual"),
+    "se_residual": Entry("standard error of the memory parameter d of the cointegrating residual"),
+    "resid": Entry("cointegrating residual", DATA),
+}
+
 # What the field "mean" can be.
 FORECAST = Entry("forecast", DATA)
 SIGNAL = Entry("smoothed signal", DATA)
@@ -141,6 +156,11 @@ AXES: dict[Hashable, dict[str, str]] = {
     "origin": {"long_name": "last time stamp that the forecast sees"},
     "path": {"long_name": "number of the simulated path"},
     "parameter": {"long_name": "model parameter"},
+    "series": {"long_name": "series"},
+    "other": {"long_name": "second series of the pair"},
+    "relation": {"long_name": "series that leads the cointegrating relation"},
+    "component": {"long_name": "rank of the eigenvalue"},
+    "term": {"long_name": "regression term"},
     "mode": {"long_name": "rank of the maximum of the likelihood"},
 }
 # A backtest's axes, where the data have their names.
@@ -244,6 +264,13 @@ class Glossary:
             for name, meaning in known.items()
             if meaning
         }
+
+
+def of_system(name: str) -> Entry:
+    """A field of ``joint`` or ``cointegration``."""
+    if name in _OF_SUBJECT:
+        return Entry(_OF_SUBJECT[name].format(_FIELDS["d"].long_name))
+    return _OF_SYSTEM.get(name) or _FIELDS[name]
 
 
 def _regressors(job: Job) -> tuple[str, ...]:

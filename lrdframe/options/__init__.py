@@ -5,7 +5,7 @@
 
 from typing import Literal
 
-from lrdframe.options import _analyses, _data, _methods
+from lrdframe.options import _analyses, _data, _methods, _systems
 
 __all__ = [
     "DataOptions",
@@ -16,6 +16,7 @@ __all__ = [
     "RegressionOptions",
     "SieveOptions",
     "SweepOptions",
+    "SystemOptions",
     "TestName",
     "TestOptions",
 ]
@@ -82,6 +83,10 @@ class EstimateOptions(MethodOptions, _data.Rolling, total=False):
 
 class TestOptions(_analyses.Hypothesis, RegressionOptions, _data.Rolling, total=False):
     """The options of ``test``."""
+
+
+class SystemOptions(_systems.Terms, DataOptions, total=False):
+    """The options of ``joint`` and ``cointegration``."""
 
 
 class SieveOptions(_analyses.Autoregression, _methods.Level, RegressionOptions, total=False):

@@ -30,6 +30,8 @@ def frame(df: pd.DataFrame) -> None:
     assert_type(lrd(df).periodogram(), pd.DataFrame)
     assert_type(lrd(df).acf(5, by="site"), pd.Series)
     assert_type(lrd(df).fit("kalman", order=(1, 0)).resid, pd.DataFrame)
+    assert_type(lrd(df).joint(trend="ct"), lrdframe.Joint)
+    assert_type(lrd(df).cointegration().rank, int)
     lrd(df).estimate(taper="hann")  # type: ignore[arg-type]
     lrd(df).estimate(bandwith=20)  # type: ignore[call-arg]
 

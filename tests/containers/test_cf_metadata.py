@@ -96,6 +96,16 @@ VERBS = {
         getattr(lrd.backtest("kalman"), name)
         for name in ("forecasts", "scores", "baselines", "origins")
     ],
+    "joint": lambda lrd: [
+        (j := lrd.joint(errors="ignore")).estimates,
+        j.long_run_corr,
+        j.cov_params(),
+        j.test_equal(),
+    ],
+    "cointegration": lambda lrd: [
+        getattr(lrd.cointegration(errors="ignore"), name)
+        for name in "eigenvalues vectors terms estimates d_residual se_residual resid".split()
+    ],
 }
 AHEAD = {"h": 2, "exog": FORCING}
 FIT_ARGUMENTS = {"forecast": AHEAD, "simulate": AHEAD, "irf": {"h": 2}}
