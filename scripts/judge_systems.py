@@ -74,10 +74,13 @@ def misled(count: int, rng: np.random.Generator) -> Iterator[str]:
     }
     for name, make in cases.items():
         for bandwidth in (0.65, 0.5):
-            pvalues = [
-                make().lrd.cointegration(bandwidth, errors="ignore").pvalue for _ in range(count)
-            ]
-            yield f"{name}, bandwidth {bandwidth}: {100 * np.mean(np.less(pvalues, LEVEL)):.1f}"
+            results = [make().lrd.cointegration(bandwidth, errors="ignore") for _ in range(count)]
+            found = [c for c in results if c.pvalue < LEVEL]
+            silent = [c for c in found if c.same_d and "can pass for" not in repr(c)]
+            yield (
+                f"{name}, bandwidth {bandwidth}: {100 * len(found) / count:.1f}, "
+                f"and {100 * len(silent) / count:.1f} without a warning"
+            )
 
 
 def designs() -> Iterator[tuple[tuple[float, ...], float, int, bool]]:

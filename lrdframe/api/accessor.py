@@ -692,8 +692,8 @@ class Accessor(AcrossSeries[Curves], Generic[Data, Table, Curves, Curve]):
     ) -> Cointegration:
         """Find the combinations of several series that have less memory than the series.
 
-        It allows for drift. It warns if the series do not share one d, or if the test does not
-        bear the rank out. The data are read as by ``joint``.
+        It allows for drift. It warns if the series do not share one d, if the test does not
+        bear the rank out, or if one series leads another. The data are read as by ``joint``.
 
         Parameters
         ----------

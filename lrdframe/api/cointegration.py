@@ -250,7 +250,7 @@ class Cointegration:
 
         It asks whether a principal component of small variance has less memory than the series.
         Each series is filtered by its own d, so it holds where those differ too. A series that
-        leads another by some steps can pass for cointegrated: confirm at a smaller bandwidth.
+        leads another by some steps can pass for cointegrated, and a clear lead warns.
 
         Returns
         -------
@@ -392,6 +392,13 @@ class Cointegration:
                 f"runs from {d.min():.2f} for {names[int(d.argmin())]!r} to {d.max():.2f} for "
                 f"{names[int(d.argmax())]!r}. The rank and the vectors assume that they do. Choose "
                 "series of like memory."
+            ]
+        if self.rank_tested and (lead := self._system.components.lead()):
+            names = self._system.sample.names
+            return [
+                f"{names[lead.ahead]!r} leads {names[lead.behind]!r} by about {lead.steps} "
+                f"step{'s' * (lead.steps > 1)}, which can pass for cointegration. Confirm it with "
+                "that series shifted, or at a smaller bandwidth."
             ]
         if self.rank and not self.rank_tested:
             return [

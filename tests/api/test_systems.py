@@ -116,6 +116,10 @@ def test_doubts_are_warned_of():
         PAIR.lrd.joint()
     with pytest.warns(LrdWarning, match="merely correlated"):
         FREE.assign(b=FREE["a"] + 0.2 * FREE["b"]).lrd.cointegration()
+    late = pd.DataFrame({"late": X.shift(3) + 0.5 * FREE["c"], "early": X})
+    for order in (["late", "early"], ["early", "late"]):
+        with pytest.warns(LrdWarning, match="'early' leads 'late' by about 3 steps"):
+            late[order].lrd.cointegration()
     # Backwards in time, the phase between series of unlike d has the wrong sign for the model.
     backwards = pd.DataFrame({"a": X.diff(), "b": (X + 0.5 * FREE["c"]).diff().lrd.fracint(0.4)})
     with pytest.warns(LrdWarning, match="far from d_alone"):

@@ -11,13 +11,23 @@ from typing import NamedTuple
 import numpy as np
 import scipy.special
 
-from lrdframe.across.systems.band import Band, Cleaned, correlation, local_whittle, squares
+from lrdframe.across.systems.band import (
+    Band,
+    Cleaned,
+    correlation,
+    frequencies,
+    local_whittle,
+    squares,
+)
 
 # From this p-value down, the test of equal d allows for a relation. It is lenient, because a
 # relation that is missed costs size, and one that is imagined costs only some power.
 _SUSPECTED = 0.1
 # The filters absorb part of a relation's gap in memory, so it is taken to be at least this.
 _LEAST_GAP = 0.5
+# A lead counts if it has this likelihood ratio over none: chi-squared's 0.1% point.
+_CLEAR_LEAD = 10.8
+_LEADS_TRIED = 40  # each way, up to one period of the band's highest frequency
 
 
 class EqualMemory(NamedTuple):
@@ -26,10 +36,17 @@ class EqualMemory(NamedTuple):
     df: int
 
 
+class Lead(NamedTuple):
+    ahead: int  # the numbers of two series
+    behind: int
+    steps: int
+
+
 class Components:
     """The principal components that may be cointegrating relations, from the smallest up."""
 
     def __init__(self, band: Band, alone: Cleaned) -> None:
+        self.band = band
         self.alone = alone
         self.corr = correlation(alone.whitened)
         variances, loadings = np.linalg.eigh(self.corr)
@@ -61,6 +78,24 @@ class Components:
     def pvalue(self) -> float:
         """Of no cointegration."""
         return float(self.pvalues.min())
+
+    def lead(self) -> Lead | None:
+        """A clear lead between the two main series of the likeliest relation.
+
+        It turns their phase with the frequency, so their correlation fades as under cointegration.
+        """
+        pair = np.argsort(abs(self.loadings[:, self.pvalues.argmin()]))[-2:].tolist()
+        first, second = self.alone.whitened[pair]
+        cross = second * first.conj() / (np.linalg.norm(first) * np.linalg.norm(second))
+        n, m = self.band.n, self.band.m
+        lags = np.unique(np.linspace(-n / m, n / m, 2 * _LEADS_TRIED + 1).round())
+        correlations = (np.exp(-1j * np.outer(lags, frequencies(n, m))) @ cross).real
+        best = abs(correlations).argmax()
+        unexplained = (1 - correlations[best] ** 2) / (1 - cross.sum().real ** 2)
+        if unexplained > np.exp(-_CLEAR_LEAD / self.band.freedom):
+            return None
+        ahead, behind = pair if lags[best] > 0 else pair[::-1]
+        return Lead(ahead, behind, int(abs(lags[best])))
 
     def equal_memory(self) -> EqualMemory:
         """Robinson and Yajima's (2002) Wald test, on the series' own estimates.
