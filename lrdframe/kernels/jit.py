@@ -15,6 +15,8 @@ import numba
 from numba.core.types import unliteral
 from numba.extending import intrinsic
 
+from lrdframe.kernels.pipeline import Deferred, Lean
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # numba infers the real types; these names tell a reader what to pass.
@@ -84,13 +86,15 @@ def kernel(function: Function) -> Function:
     # function, so a digest in the name keeps it from serving code built on an older callee.
     function.__qualname__ += "_" + _digest(function.__module__)
     try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+        return cast(Function, numba.njit(cache=True, pipeline_class=Lean, **_OPTIONS)(function))
     except RuntimeError:  # no cache folder is writable
-        return cast(Function, numba.njit(**_OPTIONS)(function))
+        return cast(Function, numba.njit(pipeline_class=Lean, **_OPTIONS)(function))
 
 
 def _inner(function: Function, **options: Any) -> Function:
-    compiled = numba.njit(no_cpython_wrapper=True, **options, **_OPTIONS)(function)
+    compiled = numba.njit(no_cpython_wrapper=True, pipeline_class=Deferred, **options, **_OPTIONS)(
+        function
+    )
     # numba would compile the function again for each constant argument that it meets.
     resolve = compiled.get_call_template
     compiled.get_call_template = lambda args, kws: resolve([unliteral(a) for a in args], kws)
@@ -102,11 +106,6 @@ def helper(function: Function) -> Function:
     return _inner(function)
 
 
-def inlined(function: Function) -> Function:
-    """A thin helper, pasted into its caller: numba optimises all callees anew at each level."""
-    return _inner(function, inline="always")
-
-
 def leaf(function: Function) -> Function:
     """Compile a helper that neither allocates nor returns arrays, without reference counting."""
     return _inner(function, _nrt=False)
@@ -116,9 +115,9 @@ def leaf(function: Function) -> Function:
 def compile_compactly(typing: Any) -> Any:
     """Have LLVM neither unroll the loops of the calling function nor paste it into its callers.
 
-    numba optimises a function again with every caller above it, at a cost that grows with its size,
-    and unrolling makes short loops many times larger. That is wasted on code that runs once for
-    each pass over a series. Call this first in such a function; it does nothing at run time.
+    The time to compile grows with the size of the code, and unrolling makes short loops many times
+    larger. That is wasted on code that runs once for each pass over a series. Call this first in
+    such a function; it does nothing at run time.
     """
 
     def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from lrdframe.kernels.arfima.parameters import ARMA, FGN, MEMORY
 from lrdframe.kernels.arfima.polynomials import from_partials, multiply, reject_unstable
-from lrdframe.kernels.jit import Floats, Ints, helper, inlined, leaf
+from lrdframe.kernels.jit import Floats, Ints, helper, leaf
 from lrdframe.kernels.optimise import CONVERGED, POINT, clip, interpolate, minimise
 from lrdframe.kernels.simd import lanes
 from lrdframe.kernels.simd.lanes import LaneArray, Lanes
@@ -73,7 +73,7 @@ def _half_window(d: float, is_fgn: float) -> float:
     return clip(_SHARE_OF_DISTANCE * distance, _LEAST_HALF_WINDOW, _HALF_WINDOW)
 
 
-@inlined
+@helper
 def search(problem: Any, plan: Plan, series: int, start: int, record: Floats) -> Lanes:
     """Minimise from one of the plan's starts into a record.
 

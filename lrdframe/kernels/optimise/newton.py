@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from lrdframe.kernels.jit import Floats, helper, inlined, leaf
+from lrdframe.kernels.jit import Floats, helper, leaf
 from lrdframe.kernels.optimise.algebra import clip, solve
 from lrdframe.kernels.optimise.differences import (
     centre_stencil,
@@ -160,7 +160,7 @@ def _propose(
             lanes.put(x, a, j, clip(record[POINT + a] + multiple * step[a], low[a], high[a]))
 
 
-@inlined
+@helper
 def _line_search(
     problem: Any,
     record: Floats,

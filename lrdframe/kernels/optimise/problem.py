@@ -22,6 +22,7 @@ from typing import Any
 from numba.extending import overload
 
 from lrdframe.kernels.jit import Function, leaf
+from lrdframe.kernels.pipeline import Deferred
 from lrdframe.kernels.simd import lanes
 from lrdframe.kernels.simd.lanes import WIDTH, LaneArray, Lanes
 
@@ -42,7 +43,11 @@ def evaluate(problem: Any, x: LaneArray) -> tuple[Lanes, Lanes]:
     raise TypeError("evaluate() runs in compiled code only")
 
 
-@overload(evaluate, strict=False, jit_options={"error_model": "numpy", "fastmath": {"contract"}})
+@overload(
+    evaluate,
+    strict=False,
+    jit_options={"pipeline_class": Deferred, "error_model": "numpy", "fastmath": {"contract"}},
+)
 def _choose_objective(problem: Any, x: Any) -> Any:
     return _OBJECTIVES[problem.instance_class]
 

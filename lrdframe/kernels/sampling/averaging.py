@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lrdframe.kernels.arfima import ARMA
-from lrdframe.kernels.jit import Floats, Ints, inlined, kernel, leaf
+from lrdframe.kernels.jit import Floats, Ints, helper, kernel, leaf
 from lrdframe.kernels.sampling import importance, resampling, surrogate
 from lrdframe.kernels.sampling.candidates import Candidates, blank_theta, to_parameters
 from lrdframe.kernels.sampling.posterior import EXACT_ATTEMPT, FINAL_DRAWS, sample_model
@@ -85,7 +85,7 @@ def _drop_hopeless(log_evidence: Floats, draws: Floats, exact: bool) -> None:
             log_evidence[int(draws[j, MODEL])] = top
 
 
-@inlined
+@helper
 def _sample_joint(
     target: Target,
     bands: Bands,
@@ -135,7 +135,7 @@ def _describe(parameters: Floats, max_p: int, chosen: Ints, draws: Floats) -> No
             draws[j, COLUMNS + a] = parameters[a, source]
 
 
-@inlined
+@helper
 def _reweigh(
     target: Target,
     bands: Bands,

@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from lrdframe.kernels.jit import Floats, helper, inlined
+from lrdframe.kernels.jit import Floats, helper
 from lrdframe.kernels.sampling import importance, surrogate
 from lrdframe.kernels.sampling.candidates import (
     AR_ORDER,
@@ -90,8 +90,7 @@ def _first_proposal(candidates: Candidates, season: Season, model: int) -> Propo
     return Proposal(centre, root)
 
 
-# Inlined, because each level of calls above the exact filter makes LLVM optimise it again.
-@inlined
+@helper
 def sample_model(
     target: Target,
     bands: Bands,

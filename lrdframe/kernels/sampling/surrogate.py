@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lrdframe.kernels.arfima import ARMA, CONCENTRATED, from_partials, gaussian
-from lrdframe.kernels.jit import Floats, Ints, helper, inlined, leaf
+from lrdframe.kernels.jit import Floats, Ints, helper, leaf
 from lrdframe.kernels.optimise import clip, solve
 from lrdframe.kernels.sampling.season import SAR, SLOTS, SMA, Season, colour
 from lrdframe.kernels.sampling.target import Target, exact_loss
@@ -70,7 +70,7 @@ class Scoring(NamedTuple):
     step: Floats
 
 
-@inlined
+@helper
 def _fill_spectrum(
     bands: Bands, season: Season, theta: LaneArray, p: int, q: int, spectrum: LaneArray
 ) -> None:
@@ -245,8 +245,7 @@ def _correct(power: Floats, slopes: Floats, step: Floats) -> None:
         power[b] *= math.exp(clip(change, -_LARGEST_CHANGE, _LARGEST_CHANGE))
 
 
-# Inlined, because each level of calls above the exact filter makes LLVM optimise it again.
-@inlined
+@helper
 def calibrate(target: Target, bands: Bands, power: Floats, low: float, high: float) -> Bands:
     """Adjust ``power`` in place until both likelihoods peak at the same ARFIMA(_ORDER, d, 0).
 

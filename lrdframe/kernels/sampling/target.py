@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lrdframe.kernels.arfima import CONCENTRATED, MEMORY
-from lrdframe.kernels.jit import compile_compactly, inlined, leaf
+from lrdframe.kernels.jit import compile_compactly, helper, leaf
 from lrdframe.kernels.sampling.season import Season, multiplied_out
 from lrdframe.kernels.simd import lanes
 from lrdframe.kernels.simd.lanes import LaneArray, Lanes
@@ -64,8 +64,7 @@ def _doubt_trend(sums: LaneArray, terms: Terms, d: Lanes, log_sigma2: Lanes) -> 
     return log_density + offset + lanes.log(either / (1.0 + odds)), with_trend / either
 
 
-# Inlined, because each level of calls above the exact filter makes LLVM optimise it again.
-@inlined
+@helper
 def exact_loss(target: Target, theta: LaneArray, p: int, q: int) -> tuple[Lanes, Lanes, Lanes]:
     """Minus the log-likelihood, log sigma2, and the posterior probability of a doubtful trend."""
     product, ar_lags, ma_lags = multiplied_out(theta, p, q, target.terms.season)

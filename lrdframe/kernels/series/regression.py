@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from lrdframe.kernels.jit import Floats, inlined, kernel, leaf
+from lrdframe.kernels.jit import Floats, helper, kernel, leaf
 from lrdframe.kernels.simd import lanes
 from lrdframe.kernels.simd.lanes import WIDTH
 
@@ -134,7 +134,7 @@ def lagged_products(y: Floats, out: Floats) -> None:
             out[i, h] = dot(y[i], y[i, h:], n - h) if h < n else 0.0
 
 
-@inlined
+@helper
 def _sieve_column(ones: Floats, y: Floats, steps: Floats, lags: int, index: int) -> Floats:
     """One column of the regression in ``sieve_products``, from its first row on."""
     if index == 0:

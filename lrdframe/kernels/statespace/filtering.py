@@ -6,7 +6,7 @@ regressors go through the same filter as the series, and share its gain.
 
 import math
 
-from lrdframe.kernels.jit import Floats, inlined
+from lrdframe.kernels.jit import Floats, helper
 from lrdframe.kernels.simd import lanes
 from lrdframe.kernels.simd.lanes import LaneArray, Lanes
 from lrdframe.kernels.statespace.model import Model
@@ -17,7 +17,7 @@ from lrdframe.kernels.statespace.recursions import advance, chandrasekhar, ricca
 _STEPS_PER_LOG = 8
 
 
-@inlined
+@helper
 def run_filter(
     model: Model, y: Floats, x: Floats, weights: Floats, products: LaneArray, means: LaneArray
 ) -> tuple[Lanes, Lanes, int]:

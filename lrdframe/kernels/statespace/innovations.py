@@ -11,7 +11,7 @@ covariance g with v_t, they are v_t + m g / M, of variance F_t - g^2 / M. That n
 import math
 
 from lrdframe.kernels.arfima import Plan, expand, spread
-from lrdframe.kernels.jit import Floats, Ints, inlined, kernel, leaf
+from lrdframe.kernels.jit import Floats, Ints, helper, kernel, leaf
 from lrdframe.kernels.simd import lanes
 from lrdframe.kernels.simd.lanes import WIDTH, Lanes
 from lrdframe.kernels.statespace.model import Model, build
@@ -26,7 +26,7 @@ def _unpack(value: Lanes, out: Floats, column: int, t: int) -> None:
         out[j, column, t] = lanes.lane(value, j)
 
 
-@inlined
+@helper
 def _record(model: Model, data: Floats, of_levels: bool, out: Floats) -> None:
     """Filter ``data`` (columns x time) under the first eight points of ``out``."""
     columns, n = data.shape

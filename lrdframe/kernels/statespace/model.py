@@ -16,7 +16,7 @@ innovation variance. Matrices are flat, row after row.
 from typing import NamedTuple
 
 from lrdframe.kernels.arfima import FGN, MEMORY, noise_ratio
-from lrdframe.kernels.jit import compile_compactly, helper, inlined
+from lrdframe.kernels.jit import compile_compactly, helper
 from lrdframe.kernels.simd import lanes
 from lrdframe.kernels.simd.lanes import LaneArray, Lanes
 from lrdframe.kernels.statespace.arma import polynomials
@@ -62,7 +62,7 @@ def _components(mixture: Mixture) -> Components:
     return Components(decay, innovation, link, shock + mixture.white, mixture.variance)
 
 
-@inlined
+@helper
 def build(theta: LaneArray, p: int, q: int, n: int, step: float) -> Model:
     """The model for n observations, with the given quadrature step."""
     mixture = fractional_noise(theta[MEMORY], theta[FGN], n, step)

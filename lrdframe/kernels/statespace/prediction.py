@@ -14,7 +14,7 @@ import math
 from typing import NamedTuple
 
 from lrdframe.kernels.arfima import spread
-from lrdframe.kernels.jit import Floats, Ints, compile_compactly, inlined, kernel, leaf
+from lrdframe.kernels.jit import Floats, Ints, compile_compactly, helper, kernel, leaf
 from lrdframe.kernels.simd import lanes
 from lrdframe.kernels.simd.lanes import WIDTH, LaneArray, Lanes
 from lrdframe.kernels.statespace.model import Model, build
@@ -99,7 +99,7 @@ def _accumulate(errors: LaneArray, factor: Lanes, products: LaneArray) -> None:
             products[c * columns + other] += weighted * errors[other]
 
 
-@inlined
+@helper
 def _predict(model: Model, task: Task, results: Results, series: int, first: int) -> None:
     """One series under its eight models from ``first`` on."""
     data, weights = task.data[series], task.weights[series]

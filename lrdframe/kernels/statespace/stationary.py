@@ -13,7 +13,7 @@ filled in.
 
 from typing import NamedTuple
 
-from lrdframe.kernels.jit import compile_compactly, inlined, leaf
+from lrdframe.kernels.jit import compile_compactly, helper, leaf
 from lrdframe.kernels.simd import lanes
 from lrdframe.kernels.simd.lanes import LaneArray, Lanes
 from lrdframe.kernels.statespace.arma import Arma, apply_resolvent, solve_lyapunov
@@ -100,7 +100,7 @@ def _arma_columns(
     return variance / (arma.ar_at_one * arma.ar_at_one)
 
 
-@inlined
+@helper
 def first_covariance(parts: Components, arma: Arma, noise: Lanes) -> LaneArray:
     """The states x states covariance. The mean's entries hold only where f is stationary."""
     order = len(arma.ar)
