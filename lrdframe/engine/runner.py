@@ -199,13 +199,21 @@ class _Run:
         rows = slice(series[0], series[-1] + 1) if are_consecutive else series
         for name, value in fields.items():
             if name in job.curves and job.axis is None:  # it runs along time
-                steps = np.arange(value.shape[1]) if kept is None else kept
-                columns = job.place(name).start + self.first[series, None] + steps
-                self.out[series[:, None], columns] = value
+                self._pack_curve(series, job.place(name).start + self.first[series], value, kept)
             elif name in job.layout:
                 self.out[rows, job.place(name)] = np.asarray(value).reshape(len(series), -1)
         failed = series[self.out[series, STATUS] >= FIRST_FAILURE]
         self.out[failed, N_MISSING + 1 :] = np.nan
+
+    def _pack_curve(
+        self, series: np.ndarray, starts: np.ndarray, values: np.ndarray, kept: np.ndarray | None
+    ) -> None:
+        n = values.shape[1]
+        if kept is None and (starts == starts[0]).all():  # a slice is several times quicker
+            self.out[series, starts[0] : starts[0] + n] = values
+        else:
+            steps = np.arange(n) if kept is None else kept
+            self.out[series[:, None], starts[:, None] + steps] = values
 
 
 def _close_gaps(block: Block) -> None:
