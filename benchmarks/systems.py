@@ -3,6 +3,7 @@
 python benchmarks/systems.py
 """
 
+import functools
 import time
 from collections.abc import Callable
 from typing import Any
@@ -29,7 +30,8 @@ def panel(count: int) -> pd.DataFrame:
     return pd.DataFrame(CORRELATION**0.5 * noise[:, :1] + (1 - CORRELATION) ** 0.5 * noise[:, 1:])
 
 
-def by_scipy(data: pd.DataFrame) -> np.ndarray:
+def by_scipy(data: pd.DataFrame, literally: bool = False) -> np.ndarray:
+    """G is one matrix product, or ``literally`` the mean of an outer product at each frequency."""
     m = int(N**0.65)
     angles = 2 * np.pi * np.arange(1, m + 1)[:, None] / N
     w = np.fft.rfft(data.to_numpy(), axis=0)[1 : m + 1].conj() / np.sqrt(2 * np.pi * N)
@@ -37,7 +39,8 @@ def by_scipy(data: pd.DataFrame) -> np.ndarray:
 
     def objective(d: np.ndarray) -> float:
         v = angles**d * np.exp(0.5j * (angles - np.pi) * d) * w
-        return np.linalg.slogdet((v.T @ v.conj()).real / m)[1] - 2 * d.sum() * mean_log
+        g = (v[:, :, None] * v[:, None].conj()).mean(axis=0) if literally else v.T @ v.conj() / m
+        return np.linalg.slogdet(g.real)[1] - 2 * d.sum() * mean_log
 
     start = np.zeros(data.shape[1])
     bounds = [(-0.5, 1.0)] * len(start)
@@ -67,14 +70,15 @@ if __name__ == "__main__":
         for count in COUNTS:
             data = panel(count)
             difference = abs(by_joint(data) - by_scipy(data)).max()
-            sides = {by_scipy: 1, by_joint: CALLS_A_ROUND, by_estimator: CALLS_A_ROUND}
+            literal = functools.partial(by_scipy, literally=True)
+            sides = {by_scipy: 1, literal: 1, by_joint: CALLS_A_ROUND, by_estimator: CALLS_A_ROUND}
             rounds = [
                 [seconds(f, data, calls) for f, calls in sides.items()] for _ in range(ROUNDS)
             ]
-            theirs, whole, part = 1e3 * np.median(rounds, axis=0)
+            theirs, slower, whole, part = 1e3 * np.median(rounds, axis=0)
             print(
-                f"{count:3} series: L-BFGS-B {theirs:.1f} ms, "
-                f"joint {whole:.2f} ms ({theirs / whole:.1f} times), "
+                f"{count:3} series: L-BFGS-B {theirs:.1f} ms, or literally {slower:.1f} ms; "
+                f"joint {whole:.2f} ms ({theirs / whole:.1f} and {slower / whole:.1f} times), "
                 f"its estimator {part:.2f} ms ({theirs / part:.1f} times); "
                 f"d differs by at most {difference:.1e}"
             )

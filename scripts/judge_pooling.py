@@ -87,7 +87,7 @@ def means(study, panels):
     return pd.DataFrame([study() for _ in range(panels)]).mean()
 
 
-def main(panels=1000, seed=1):
+def main(panels=600, seed=1):
     rng = np.random.default_rng(seed)
     rows = {
         name: means(lambda case=case: pooled(rng, *case), panels) for name, case in POOLED.items()
