@@ -11,9 +11,10 @@ import pytest
 from matplotlib import pyplot
 
 ROOT = Path(__file__).parents[1]
+EXAMPLES = sorted(ROOT.glob("examples/*.py"))
 
 
-@pytest.mark.parametrize("path", sorted(ROOT.glob("examples/*.py")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.stem)
 def test_example_runs_without_a_warning(path, tmp_path):
     environment = os.environ | {"MPLBACKEND": "Agg"}
     done = subprocess.run(
@@ -28,6 +29,14 @@ def test_example_runs_without_a_warning(path, tmp_path):
     assert "Warning" not in done.stderr
     assert done.stdout
     assert path.stem == "quickstart" or (tmp_path / f"{path.stem}.png").exists()
+
+
+def test_the_manual_shows_every_example_with_its_figure():
+    page = (ROOT / "docs/examples.md").read_text(encoding="utf-8")
+    names = {path.stem for path in EXAMPLES}
+    assert set(re.findall(r"\]\(\.\./examples/(\w+)\.py\)", page)) == names
+    assert set(re.findall(r"\]\(figures/(\w+)\.png\)", page)) == names - {"quickstart"}
+    assert {path.stem for path in ROOT.glob("docs/figures/*")} == names - {"quickstart"}
 
 
 @pytest.mark.parametrize(
