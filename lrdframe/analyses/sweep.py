@@ -121,7 +121,7 @@ def _find_methods(names: Any) -> list[Method]:
     by_name = {method.name: method for method in map(registry.find, names)}
     methods = list(by_name.values())
     if not methods or not all(map(_has_bandwidth, methods)):
-        allowed = [method.name for method in registry.METHODS if _has_bandwidth(method)]
+        allowed = [method.name for method in registry.methods() if _has_bandwidth(method)]
         raise ValueError(
             f"sweep takes methods that have a bandwidth: {checks.listing(allowed)}. "
             "It also takes 'dfa' or 'rs', which have scales."

@@ -60,7 +60,7 @@ def methods() -> pd.DataFrame:
             "fit": method.name == "auto" or issubclass(method.estimator, base.Parametric),
             "options": ", ".join(f"{name}={value!r}" for name, value in method.options.items()),
         }
-        for method in registry.METHODS
+        for method in registry.methods()
     ]
     return pd.DataFrame(rows).set_index("name")
 

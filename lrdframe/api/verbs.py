@@ -1,36 +1,40 @@
-"""What each verb does: open the container, build the job, run it, and label the result."""
+"""What each verb does: open the container, build the job, run it, and label the result.
+
+A verb imports its job when it builds it, so that a first call loads only the code that it runs.
+"""
+
+from __future__ import annotations
 
 import functools
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar, Generic, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeAlias, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from lrdframe import checks
-from lrdframe.analyses import transforms
-from lrdframe.analyses.autocorrelations import Autocorrelations
-from lrdframe.analyses.hurst import Hurst as HurstJob
-from lrdframe.analyses.hypotheses import catalogue
-from lrdframe.analyses.hypotheses.base import Test as TestJob
-from lrdframe.analyses.periodogram import Periodogram as PeriodogramJob
-from lrdframe.analyses.sieve import Sieve
-from lrdframe.analyses.sweep import Sweep as SweepJob
-from lrdframe.api.fit import Fit
-from lrdframe.api.fitted import Fitted
 from lrdframe.api.levels import warn_if_alpha
-from lrdframe.containers.arrays import Arrays
 from lrdframe.containers.base import Container
 from lrdframe.containers.frames import Frames
 from lrdframe.containers.request import Request
 from lrdframe.engine.schema import Job
 from lrdframe.estimators import registry
 from lrdframe.estimators.base import Estimator
-from lrdframe.estimators.parametric.base import Parametric
 from lrdframe.options import DataOptions
 from lrdframe.options._declaration import declared
+
+if TYPE_CHECKING:
+    from lrdframe.analyses import transforms
+    from lrdframe.analyses.autocorrelations import Autocorrelations
+    from lrdframe.analyses.hurst import Hurst as HurstJob
+    from lrdframe.analyses.hypotheses.base import Test as TestJob
+    from lrdframe.analyses.periodogram import Periodogram as PeriodogramJob
+    from lrdframe.analyses.sieve import Sieve
+    from lrdframe.analyses.sweep import Sweep as SweepJob
+    from lrdframe.api.fit import Fit
+    from lrdframe.estimators.parametric.base import Parametric
 
 Options: TypeAlias = Mapping[str, Any]
 OwnJob = TypeVar("OwnJob", bound=Job)
@@ -80,6 +84,8 @@ class Verb(ABC, Generic[OwnJob]):
         if isinstance(obj, pd.Series | pd.DataFrame):
             container = Frames(obj, request, is_partition)
         else:
+            from lrdframe.containers.arrays import Arrays
+
             container = Arrays(obj, request)
         if rest.get("variance_break") is not None:
             container.set_variance_break(rest["variance_break"])
@@ -112,24 +118,30 @@ class Estimate(_RowASeries[Estimator]):
 
 
 @dataclass
-class Hurst(_RowASeries[HurstJob]):
+class Hurst(_RowASeries["HurstJob"]):
     name = "hurst"
     method: Any
     kind: Any
 
     def job(self, container: Container, options: Options) -> HurstJob:
+        from lrdframe.analyses.hurst import Hurst as HurstJob
+
         return HurstJob(self.method, self.kind, options, container.exog_names)
 
 
 @dataclass
-class Test(_RowASeries[TestJob]):
+class Test(_RowASeries["TestJob"]):
     name = "test"
     test: Any
 
     def job(self, container: Container, options: Options) -> TestJob:
+        from lrdframe.analyses.hypotheses import catalogue
+
         return catalogue.build(self.test, options, container.exog_names)
 
     def result(self, container: Container, job: TestJob) -> Any:
+        from lrdframe.analyses.hypotheses import catalogue
+
         fields = job.unpack(container.run(job))
         if job.adjust:
             pvalues = fields["pvalue"]
@@ -143,7 +155,7 @@ class Test(_RowASeries[TestJob]):
 
 
 @dataclass
-class Sweep(Verb[SweepJob]):
+class Sweep(Verb["SweepJob"]):
     name = "sweep"
     stacks_by_column = True
     methods: Any
@@ -154,6 +166,8 @@ class Sweep(Verb[SweepJob]):
         return "bandwidths" if self.bandwidths is None else None
 
     def job(self, container: Container, options: Options) -> SweepJob:
+        from lrdframe.analyses.sweep import Sweep as SweepJob
+
         exog = container.exog_names
         return SweepJob(self.methods, self.bandwidths, options, exog, container.longest)
 
@@ -161,16 +175,18 @@ class Sweep(Verb[SweepJob]):
         return container.tidy(job.unpack(container.run(job)), job.axis, job)
 
 
-class Periodogram(_Curves[PeriodogramJob]):
+class Periodogram(_Curves["PeriodogramJob"]):
     name = "periodogram"
 
     def job(self, container: Container, options: Options) -> PeriodogramJob:
+        from lrdframe.analyses.periodogram import Periodogram as PeriodogramJob
+
         n = container.extent(options.get("missing"))
         return PeriodogramJob(options, container.exog_names, n)
 
 
 @dataclass
-class Acf(_Curves[Autocorrelations]):
+class Acf(_Curves["Autocorrelations"]):
     name = "acf"
     nlags: Any
 
@@ -179,38 +195,45 @@ class Acf(_Curves[Autocorrelations]):
         return "nlags" if self.nlags is None else None
 
     def job(self, container: Container, options: Options) -> Autocorrelations:
+        from lrdframe.analyses.autocorrelations import Autocorrelations
+
         n = container.extent(options.get("missing"))
         return Autocorrelations(self.nlags, options, container.exog_names, n)
 
 
 @dataclass
-class Irf(_Curves[Sieve]):
+class Irf(_Curves["Sieve"]):
     name = "irf"
     h: Any
 
     def job(self, container: Container, options: Options) -> Sieve:
+        from lrdframe.analyses.sieve import Sieve
+
         return Sieve(self.h, options, container.exog_names)
 
 
 @dataclass
-class _Fractional(Verb[transforms.Fractional]):
+class _Fractional(Verb["transforms.Fractional"]):
     container_options = ("history",)
     keeps_shape = True
-    job_class: ClassVar[type[transforms.Fractional]]
+    integrates: ClassVar[bool]
     d: Any
     window: Any
     missing: Any
     center: Any
 
     def job(self, container: Container, options: Options) -> transforms.Fractional:
+        from lrdframe.analyses import transforms
+
         own = ("window", "missing", "history", "center")
         checks.accepted(self.name, options, (*own, *_DATA_OPTIONS))
         has_history = container.boundary is not None
-        return self.job_class(
-            self.window, self.missing, self.center, has_history, container.longest
-        )
+        kind = transforms.Integral if self.integrates else transforms.Difference
+        return kind(self.window, self.missing, self.center, has_history, container.longest)
 
     def result(self, container: Container, job: transforms.Fractional) -> Any:
+        from lrdframe.analyses import transforms
+
         d = self.d
         is_unlabelled = np.isscalar(d) or d is None or isinstance(d, list | tuple | np.ndarray)
         if is_unlabelled:
@@ -226,12 +249,12 @@ class _Fractional(Verb[transforms.Fractional]):
 
 class Fracdiff(_Fractional):
     name = "fracdiff"
-    job_class = transforms.Difference
+    integrates = False
 
 
 class Fracint(_Fractional):
     name = "fracint"
-    job_class = transforms.Integral
+    integrates = True
 
     def apply(self, obj: Any, options: Options, is_partition: bool = False) -> Any:
         wants_mean = str(self.center).lower() == "mean" and options.get("history") is not None
@@ -245,13 +268,15 @@ class Fracint(_Fractional):
 
 
 @dataclass
-class LogSquared(Verb[transforms.LogSquared]):
+class LogSquared(Verb["transforms.LogSquared"]):
     name = "log_squared"
     container_options = ()
     keeps_shape = True
     zeros: Any
 
     def job(self, container: Container, options: Options) -> transforms.LogSquared:
+        from lrdframe.analyses import transforms
+
         checks.accepted(self.name, options, ("zeros", *_DATA_OPTIONS))
         return transforms.LogSquared(self.zeros, container.longest)
 
@@ -260,7 +285,7 @@ class LogSquared(Verb[transforms.LogSquared]):
 
 
 @dataclass
-class FitModel(Verb[Parametric]):
+class FitModel(Verb["Parametric"]):
     name = "fit"
     gives_fit = True
     method: Any
@@ -273,5 +298,8 @@ class FitModel(Verb[Parametric]):
         return registry.model(self.method, options, container.exog_names)
 
     def result(self, container: Container, job: Parametric) -> Fit:
+        from lrdframe.api.fit import Fit
+        from lrdframe.api.fitted import Fitted
+
         container.detach()
         return Fit(Fitted(container, job, container.run(job)))

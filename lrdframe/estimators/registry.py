@@ -1,7 +1,11 @@
 """Every method of ``estimate``. Their options are declared in ``lrdframe.options``."""
 
+from __future__ import annotations
+
+import functools
+import pkgutil
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from lrdframe import checks
 from lrdframe.estimators.base import (
@@ -11,224 +15,224 @@ from lrdframe.estimators.base import (
     Estimator,
     Method,
 )
-from lrdframe.estimators.default import average, leading
-from lrdframe.estimators.parametric import (
-    conditional,
-    distance,
-    exact,
-    haslett_raftery,
-    truncated,
-    two_step,
-    whittle,
-)
-from lrdframe.estimators.parametric.base import Parametric
-from lrdframe.estimators.semiparametric import (
-    exact_local,
-    log_periodogram,
-    perturbed,
-    polynomial,
-    scaling,
-)
-from lrdframe.estimators.semiparametric.whittle import LocalWhittle
 
-METHODS = (
-    Method(
+if TYPE_CHECKING:
+    from lrdframe.estimators.parametric.base import Parametric
+
+
+class _Entry:
+    """The arguments of a ``Method``, with the path of its class, which is imported on first use."""
+
+    def __init__(self, name: str, path: str, aliases: tuple[str, ...] = (), **facts: Any) -> None:
+        self.name = name
+        self.path = path
+        self.aliases = aliases
+        self.facts = facts
+
+    @functools.cached_property
+    def method(self) -> Method:
+        kind = pkgutil.resolve_name(f"lrdframe.estimators.{self.path}")
+        return Method(self.name, kind, aliases=self.aliases, **self.facts)
+
+
+_ENTRIES = (
+    _Entry(
         "auto",
-        average.Average,
+        "default.average:Average",
         what="average over short-run models, trends and shifts",
         source="lrdframe",
         bounds=(-0.5, 1.5),
         limits=(-0.5, 1.5),
         gaps=True,
     ),
-    Method(
+    _Entry(
         "gph",
-        log_periodogram.LogPeriodogram,
+        "semiparametric.log_periodogram:LogPeriodogram",
         what="log-periodogram regression",
         source="Geweke and Porter-Hudak (1983)",
         bounds=(-3.0, 4.0),
         limits=(-3.0, 4.0),
         aliases=("lpe",),
     ),
-    Method(
+    _Entry(
         "lw",
-        LocalWhittle,
+        "semiparametric.whittle:LocalWhittle",
         what="local Whittle",
         source="Robinson (1995)",
         bounds=(-1.0, 2.2),
         limits=(-3.0, 4.0),
         aliases=("gse",),
     ),
-    Method(
+    _Entry(
         "elw",
-        exact_local.ExactLocalWhittle,
+        "semiparametric.exact_local:ExactLocalWhittle",
         what="exact local Whittle",
         source="Shimotsu and Phillips (2005)",
         bounds=(-1.0, 2.2),
         limits=(-3.0, 4.0),
     ),
-    Method(
+    _Entry(
         "felw",
-        exact_local.TwoStep,
+        "semiparametric.exact_local:TwoStep",
         what="two-step feasible exact local Whittle",
         source="Shimotsu (2010)",
         bounds=(-1.0, 2.2),
         limits=(-3.0, 4.0),
     ),
-    Method(
+    _Entry(
         "lpw",
-        polynomial.Polynomial,
+        "semiparametric.polynomial:Polynomial",
         what="local polynomial Whittle",
         source="Andrews and Sun (2004)",
         bounds=(-1.0, 2.2),
         limits=(-3.0, 4.0),
     ),
-    Method(
+    _Entry(
         "extlw",
-        polynomial.Extended,
+        "semiparametric.polynomial:Extended",
         what="extended local Whittle",
         source="Abadir, Distaso and Giraitis (2007)",
         bounds=(-0.5, 2.5),
         limits=(-1.5, 5.5),
     ),
-    Method(
+    _Entry(
         "extlpw",
-        polynomial.ExtendedPolynomial,
+        "semiparametric.polynomial:ExtendedPolynomial",
         what="extended local polynomial Whittle",
         source="Andrews and Sun (2004) on the transform of Abadir, Distaso and Giraitis (2007)",
         bounds=(-0.5, 2.5),
         limits=(-1.5, 5.5),
     ),
-    Method(
+    _Entry(
         "lwn",
-        perturbed.Perturbed,
+        "semiparametric.perturbed:Perturbed",
         what="local Whittle with noise",
         source="Hurvich, Moulines and Soulier (2005)",
         bounds=(0.01, 1.0),
         limits=(0.001, 1.5),
         aliases=("clw", "mgse"),
     ),
-    Method(
+    _Entry(
         "nlpe",
-        perturbed.Linearised,
+        "semiparametric.perturbed:Linearised",
         what="non-linear log-periodogram regression",
         source="Sun and Phillips (2003)",
         bounds=(0.01, 1.0),
         limits=(0.001, 1.5),
     ),
-    Method(
+    _Entry(
         "alpe",
-        perturbed.Augmented,
+        "semiparametric.perturbed:Augmented",
         what="augmented log-periodogram regression",
         source="Arteche (2005)",
         bounds=(0.01, 1.0),
         limits=(0.001, 1.5),
     ),
-    Method(
+    _Entry(
         "lwlfc",
-        perturbed.Contaminated,
+        "semiparametric.perturbed:Contaminated",
         what="local Whittle robust to shifts and trends",
         source="Hou and Perron (2014)",
         bounds=(-0.5, 1.0),
         limits=(-1.0, 1.0),
     ),
-    Method(
+    _Entry(
         "dfa",
-        scaling.DetrendedFluctuation,
+        "semiparametric.scaling:DetrendedFluctuation",
         what="detrended fluctuation analysis",
         source="Peng et al. (1994)",
         bounds=(-1.0, 2.2),
         limits=(-3.0, 4.0),
     ),
-    Method(
+    _Entry(
         "rs",
-        scaling.RescaledRange,
+        "semiparametric.scaling:RescaledRange",
         what="bias-corrected rescaled range",
         source="Hurst (1951); Anis and Lloyd (1976)",
         bounds=(-1.0, 2.2),
         limits=(-3.0, 4.0),
     ),
-    Method(
+    _Entry(
         "kalman",
-        exact.Exact,
+        "parametric.exact:Exact",
         what="exact Gaussian likelihood",
         source="lrdframe",
         bounds=(-0.5, 1.5),
         limits=(-0.5, 1.5),
         gaps=True,
     ),
-    Method(
+    _Entry(
         "ss-ar",
-        truncated.TruncatedAr,
+        "parametric.truncated:TruncatedAr",
         what="truncated autoregressive state space",
         source="Chan and Palma (1998)",
         bounds=(-0.5, 1.5),
         limits=(-1.0, 2.5),
         gaps=True,
     ),
-    Method(
+    _Entry(
         "ss-ma",
-        truncated.TruncatedMa,
+        "parametric.truncated:TruncatedMa",
         what="truncated moving-average state space",
         source="Chan and Palma (1998)",
         bounds=(-0.5, 1.0),
         limits=(-1.0, 1.5),
         gaps=True,
     ),
-    Method(
+    _Entry(
         "mss-ar",
-        truncated.Switching,
+        "parametric.truncated:Switching",
         what="ARFIMA plus random level shifts",
         source="after Lu and Perron (2010)",
         bounds=(-0.5, 1.0),
         limits=(-0.5, 1.5),
         gaps=True,
     ),
-    Method(
+    _Entry(
         "whittle",
-        whittle.Whittle,
+        "parametric.whittle:Whittle",
         what="Whittle likelihood",
         source="Fox and Taqqu (1986)",
         bounds=(-0.5, 1.0),
         limits=(-1.0, 1.5),
     ),
-    Method(
+    _Entry(
         "css",
-        conditional.Conditional,
+        "parametric.conditional:Conditional",
         what="conditional sum of squares",
         source="Beran (1994)",
         bounds=(-0.5, 2.5),
         limits=(-0.7, 3.4),
         aliases=("beran",),
     ),
-    Method(
+    _Entry(
         "hr",
-        haslett_raftery.HaslettRaftery,
+        "parametric.haslett_raftery:HaslettRaftery",
         what="Haslett-Raftery likelihood",
         source="Haslett and Raftery (1989)",
         bounds=(-0.5, 0.5),
         limits=(-0.5, 0.5),
     ),
-    Method(
+    _Entry(
         "lwtse",
-        two_step.LocalThenArma,
+        "parametric.two_step:LocalThenArma",
         what="local Whittle, then ARMA",
         source="Baillie and Kapetanios",
         bounds=(-0.5, 2.2),
         limits=(-0.7, 3.4),
     ),
-    Method(
+    _Entry(
         "mde",
-        distance.MinimumDistance,
+        "parametric.distance:MinimumDistance",
         what="minimum distance",
         source="Tieslau, Schmidt and Baillie (1996)",
         bounds=(-0.5, 0.25),
         limits=(-1.0, 0.25),
         gaps=True,
     ),
-    Method(
+    _Entry(
         "mdeff",
-        distance.Filtered,
+        "parametric.distance:Filtered",
         what="minimum distance after a fractional filter",
         source="Zevallos and Palma (2013)",
         bounds=(-0.5, 0.75),
@@ -236,12 +240,17 @@ METHODS = (
         gaps=True,
     ),
 )
-_BY_NAME = {name: method for method in METHODS for name in (method.name, *method.aliases)}
+_BY_NAME = {name: entry for entry in _ENTRIES for name in (entry.name, *entry.aliases)}
+
+
+def methods() -> list[Method]:
+    """All of them, which imports all their code."""
+    return [entry.method for entry in _ENTRIES]
 
 
 def find(name: object) -> Method:
     """The method of this name or alias, in any case."""
-    return _BY_NAME[checks.choice("method", name, _BY_NAME)]
+    return _BY_NAME[checks.choice("method", name, _BY_NAME)].method
 
 
 def estimator(name: object, options: Mapping[str, Any], exog: tuple[str, ...] = ()) -> Estimator:
@@ -257,7 +266,7 @@ def model(name: object, options: Mapping[str, Any], exog: tuple[str, ...] = ()) 
     method = find(name)
     kind = _model_class(method)
     if kind is None:
-        models = checks.listing(other.name for other in METHODS if _model_class(other))
+        models = checks.listing(other.name for other in methods() if _model_class(other))
         raise ValueError(f"{method.name} estimates d alone and gives no model. fit takes {models}.")
     accepted = (*method.options, *INTERVAL_OPTIONS, *REGRESSION_OPTIONS, "transform")
     checks.accepted(method.name, options, (*accepted, *CONTAINER_OPTIONS))
@@ -267,6 +276,10 @@ def model(name: object, options: Mapping[str, Any], exog: tuple[str, ...] = ()) 
 
 
 def _model_class(method: Method) -> type[Parametric] | None:
-    if method.estimator is average.Average:
-        return leading.Leading
+    from lrdframe.estimators.parametric.base import Parametric
+
+    if method.name == "auto":
+        from lrdframe.estimators.default.leading import Leading
+
+        return Leading
     return method.estimator if issubclass(method.estimator, Parametric) else None
