@@ -52,6 +52,13 @@ def test_import_is_light():
     )
 
 
+def test_a_first_estimate_imports_only_its_own_method():
+    loaded = run(f"{ESTIMATE}import sys; print(*sys.modules)").split()
+    assert "lrdframe.estimators.semiparametric.whittle" in loaded
+    needless = ("estimators.default", "estimators.parametric", "analyses.hypotheses", "api.fit")
+    assert not {f"lrdframe.{name}" for name in needless} & set(loaded)
+
+
 def test_cache_is_shared_safely_and_never_stale(copy):
     for racer in [start(ESTIMATE, copy) for _ in range(2)]:
         assert racer.communicate()[0].split()[0] == "0.403"

@@ -56,7 +56,7 @@ class DaskAccessor(Accessor):
         from lrdframe.api.pooling import Pooling
 
         warn_if_alpha(options.get("level"))
-        options = {"n_jobs": 1, **options, "progress": False}
+        options = {"n_jobs": 1, **options, "progress": options.get("progress") is True}
         layout = ("time", "dim", "by", "exog", "window")
         request = Request(**{name: options.get(name) for name in layout})
         if request.exog is not None:

@@ -19,6 +19,7 @@ from lrdframe.api.levels import warn_if_alpha
 from lrdframe.containers.base import Container
 from lrdframe.containers.frames import Frames
 from lrdframe.containers.request import Request
+from lrdframe.engine.compiling import announcing
 from lrdframe.engine.schema import Job
 from lrdframe.estimators import registry
 from lrdframe.estimators.base import Estimator
@@ -92,7 +93,8 @@ class Verb(ABC, Generic[OwnJob]):
         return container, self.job(container, rest)
 
     def apply(self, obj: Any, options: Options, is_partition: bool = False) -> Any:
-        return self.result(*self.prepare(obj, options, is_partition))
+        with announcing(options.get("progress")):
+            return self.result(*self.prepare(obj, options, is_partition))
 
 
 class _RowASeries(Verb[OwnJob]):

@@ -165,6 +165,7 @@ class Arrays(Container):
             self.boundary,
             threads=(self.threads or 1) if self.lazy else self.threads,
             progress=False if self.lazy else self.progress,
+            announces=bool(self.progress) if self.lazy else self.progress,
         )
         columns = [variable.data for variable in self.aligned.variables.values()]
         if self.lazy:

@@ -47,7 +47,7 @@ class Container(ABC):
         self.longest = int(self.segments.length.max(initial=0))
 
         self.threads = request.threads
-        self.progress = request.progress
+        self.progress = False if is_partition else request.progress  # tasks draw no bars
         # The options that would read other data alike. Regressors count if they were named.
         self.reading = {name: getattr(request, name) for name in _READING}
         self.reading["exog"] = regressors.names_in(request.exog, len(rows.index)) or None

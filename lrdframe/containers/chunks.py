@@ -11,7 +11,7 @@ import pandas as pd
 from lrdframe.containers import end_to_end
 from lrdframe.containers import exog as regressors
 from lrdframe.containers.values import array_rows
-from lrdframe.engine import runner
+from lrdframe.engine import compiling, runner
 from lrdframe.engine.panel import Panel
 from lrdframe.engine.report import Report
 from lrdframe.engine.schema import Job
@@ -43,6 +43,7 @@ class Task:
     boundary: np.ndarray | None
     threads: int | None
     progress: bool | None
+    announces: bool | None  # that it is compiling, which a task may do although it draws no bar
 
     @property
     def result_shape(self) -> tuple[int, ...]:
@@ -71,7 +72,8 @@ class Task:
             panel = Panel(laid, self.segments, cycles, self.exog, self.boundary, text)
         if extra is not None:
             extra = np.asarray(extra).reshape(count, extra.shape[-1])
-        rows = runner.run(self.job, panel, extra, self.threads, self.progress)
+        with compiling.announcing(self.announces):
+            rows = runner.run(self.job, panel, extra, self.threads, self.progress)
 
         job = self.job
         per_cell = len(self.segments.start)

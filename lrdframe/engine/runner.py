@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from lrdframe.engine import cautions
+from lrdframe.engine import cautions, compiling
 from lrdframe.engine.calendars import Calendars
 from lrdframe.engine.panel import Panel
 from lrdframe.engine.schema import (
@@ -242,7 +242,8 @@ def run(
         out[:, STATUS] = Status.all_missing
         out[:, [NOBS, N_MISSING]] = 0
     elif panel.count:
-        state.both_passes(progress)
+        with compiling.announcing(progress):
+            state.both_passes(progress)
     out[:, CAUTION] = cautions.flags(out)
     if "status" in job.curves:  # a series that failed as a whole fails at every point
         failed = out[:, STATUS] >= FIRST_FAILURE

@@ -47,8 +47,8 @@ class Reading(TypedDict, total=False):
         bool,
         Option(
             "bool",
-            "Whether to show a progress bar. By default one appears after two seconds, in a "
-            "terminal or notebook.",
+            "Whether to show a progress bar, and to say that a first call is compiling. By default "
+            "both appear in a terminal or notebook, the bar after two seconds.",
         ),
     ]
 
