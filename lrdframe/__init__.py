@@ -13,6 +13,7 @@ from lrdframe import datasets, options
 from lrdframe._version import __version__
 from lrdframe.api.accessor import Accessor
 from lrdframe.api.functions import estimate, lrd
+from lrdframe.api.precompiling.function import precompile
 from lrdframe.api.simulation import acvf, simulate
 from lrdframe.api.theory import asymptotic_se, methods, optimal_bandwidth
 from lrdframe.errors import (
@@ -59,6 +60,7 @@ __all__ = [
     "methods",
     "optimal_bandwidth",
     "options",
+    "precompile",
     "simulate",
 ]
 
