@@ -135,3 +135,11 @@ def test_the_units_do_not_matter():
     plain, moved = (series.lrd.fit().forecast(H) for series in (y, 1e9 + 1e3 * y))
     np.testing.assert_allclose((moved["mean"] - 1e9) / 1e3, plain["mean"], atol=1e-3)
     np.testing.assert_allclose(moved["se"] / 1e3, plain["se"], rtol=1e-3)
+
+
+@pytest.mark.parametrize("level", [lambda t: 10 + t, lambda t: np.exp(t / 100)])
+def test_logs_that_were_chosen_follow_linear_and_exponential_growth(level):
+    fit = (level(STEPS) * np.exp(0.1 * noise())).lrd.fit(transform="auto", errors="ignore")
+    assert fit.estimates["log"] == 1
+    expected = level(len(STEPS) + np.arange(H))
+    np.testing.assert_allclose(fit.forecast(H)["median"], expected, rtol=0.08)

@@ -75,10 +75,10 @@ def _run_sound_draws(forward: Filter) -> tuple[Filter, Results]:
     return forward, forward.run()
 
 
-def outlook(posterior: Posterior, block: Block, future: np.ndarray) -> Outlook:
+def outlook(posterior: Posterior, block: Block, future: np.ndarray, chose_logs: bool) -> Outlook:
     """For a block of one series. ``future`` holds its regressors, as 1 x columns x horizons."""
     ensemble = posterior.ensemble
-    own = Terms(posterior, block, future)
+    own = Terms(posterior, block, future, chose_logs)
     n = block.y.shape[1]
     theta, p, q = ensemble.theta()
     forward = Filter(

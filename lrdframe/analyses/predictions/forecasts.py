@@ -44,7 +44,8 @@ class Ahead(OnModel):
         if isinstance(model, Chosen) and model.posterior:
             values, usable = self.parameters(block)
             if usable[0] and values["sigma2"][0] > 0:  # In extreme units it underflows.
-                return averaged.outlook(model.posterior, block, future)
+                chose_logs = model.transform == "auto" and model.in_logs(block.extra)[0]
+                return averaged.outlook(model.posterior, block, future, chose_logs)
         return single.outlook(Smoother(self, block, future))
 
 

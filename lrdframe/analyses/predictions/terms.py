@@ -3,6 +3,7 @@
 The user's terms go on as they are. What the method has found is in doubt:
 
 - A trend's slope may have changed at a few dates, and the trend may end.
+- Logs that were chosen for a series' variance need not mean that it grows exponentially.
 - Every harmonic of a short calendar cycle is kept, drawn towards zero as far as it is faint.
 - An event at the last value may be a shift or an outlier, and a recent, modest shift may be none.
 - Where the level has shifted more than once, it goes on shifting at that rate.
@@ -25,6 +26,11 @@ from lrdframe.estimators.design.groups import WAVE_ROUNDING
 # deviation of this share of the slope.
 _BENDS = np.array([0.2, 0.4, 0.6, 0.8])
 _SLOPE_CHANGE = 0.5
+# Where the method chose the logs, exponential growth lies this many prior standard deviations from
+# linear growth. Below the least growth, a rise in the logs, the two are the same.
+_EXPONENTIAL = 2.0
+_CURVATURE = np.sqrt(len(_BENDS)) / (_SLOPE_CHANGE * _EXPONENTIAL)  # it has the prior of a bend
+_LEAST_GROWTH = 0.01
 # The time until a trend ends is exponential, with a mean of this share of the sample's length.
 _TREND_LIFE = 0.5
 _LIVES = -_TREND_LIFE * np.log(quantiles(5))
@@ -95,6 +101,11 @@ def _cycles(posterior: Posterior, block: Block) -> list[Cycle]:
     return [Cycle(*pair) for pair in harmonics.items()]
 
 
+def _growth(logs: np.ndarray, observed: np.ndarray) -> float:
+    """The rise of a least-squares line over the sample."""
+    return float(np.polyfit(observed / len(logs), logs[observed], 1)[0])
+
+
 class Terms:
     """The ``columns`` of one series over its past and future: term x time, without the constant.
 
@@ -102,7 +113,9 @@ class Terms:
     future alone. The filter's sums would lose digits to a large term, so ``y`` has none left.
     """
 
-    def __init__(self, posterior: Posterior, block: Block, future: np.ndarray) -> None:
+    def __init__(
+        self, posterior: Posterior, block: Block, future: np.ndarray, chose_logs: bool
+    ) -> None:
         self.posterior = posterior
         self.n = n = block.y.shape[1]
         self.observed = np.flatnonzero(~np.isnan(block.y[0]))
@@ -115,10 +128,10 @@ class Terms:
         time = np.arange(1.0, x.shape[2] + 1)
         self.events = posterior.ensemble.regressors()
         self.cycles = _cycles(posterior, block)
-        kinks = np.r_[0.0, _BENDS][: (1 + len(_BENDS)) * posterior.freedom.trend, None]
+        self.growth = _growth(block.y[0], self.observed) if chose_logs else 0.0
         groups = [
             np.nan_to_num(basis[int(design.constant) :]),
-            np.maximum(time / n, kinks) - 1,
+            self._trends(time / n) if posterior.freedom.trend else np.empty((0, len(time))),
             self.events.columns(time, x)[0],
             *(self._waves(cycle, time) for cycle in self.cycles),
         ]
@@ -139,6 +152,19 @@ class Terms:
         level = self.scale * coefficients[: len(constant)].sum()
         self.known_fit = known.scale[0] * known.loadings[0] @ basis[:, n:] + level
         self.known_fit[is_open] = np.nan
+
+    def _trends(self, time: np.ndarray) -> np.ndarray:
+        """Term x ...: the trend, its changes of slope, and any curvature. Each is 0 now.
+
+        ``time`` is a share of the sample's length.
+        """
+        line = time - 1
+        bends = [np.maximum(time, date) - 1 for date in _BENDS]
+        if not self.growth > _LEAST_GROWTH:
+            return np.array([line, *bends])
+        # The log of a straight line that grows by as much over the sample.
+        curvature = np.log1p(-np.expm1(-self.growth) * line) / self.growth - line
+        return np.array([line + curvature, *bends, _CURVATURE * curvature])
 
     def _waves(self, cycle: Cycle, time: np.ndarray) -> np.ndarray:
         """With zeros for a wave that the observed steps do not show, since it is level on them."""
@@ -168,7 +194,8 @@ class Terms:
             with_trend[:, self.slopes] = True
             change = (_SLOPE_CHANGE * evidence.coefficients[:, self.slopes[0]]) ** 2 / len(_BENDS)
             ridge[:, self.slopes[1:]] = (evidence.sigma2 / (change + np.finfo(float).eps))[:, None]
-            future[:, self.slopes] = np.minimum(future[:, self.slopes], _LIVES[:, None, None])
+            ahead = np.minimum(np.arange(1, future.shape[2] + 1) / self.n, _LIVES[:, None])
+            future[:, self.slopes] = self._trends(1 + ahead).swapaxes(0, 1)
 
         probability = self.posterior.ensemble.trend_probability
         weight = np.r_[probability, 1 - probability]
