@@ -8,7 +8,8 @@ weather = lrdframe.datasets.load("nyc_weather")[["origin", "time", "dewp", "humi
 weather.loc[weather["wind_speed"] > 200, "wind_speed"] = None  # one reading of 1,048 mph
 options = {"by": "origin", "time": "time", "season": 24}
 
-result = weather.lrd.estimate(**options)
+# A front makes the readings jump, which is weather and no lasting change of the level.
+result = weather.lrd.estimate(shifts=False, **options)
 print(result[["d", "ci_low", "ci_high", "p", "q", "noise", "nobs", "n_missing", "status"]].round(3))
 
 weather[["origin", "time", "wind_speed"]].lrd.plot.estimates(

@@ -25,6 +25,7 @@ class Edge(IntEnum):
     # Where noise swamps the signal, d is not determined, so its own edge says nothing.
     noise_var = 10
     noise_ratio = 11
+    events = 12  # the default found as many shifts as it has room for
 
 
 @dataclass(frozen=True)
@@ -83,6 +84,10 @@ class Search:
             Edge.noise_ratio: (
                 "noise_ratio is at its upper edge, where noise hides the signal",
                 "use 'lw', which fits no noise",
+            ),
+            Edge.events: (
+                "level shifts filled the room that the search has for events",
+                "there are more of them, or they are large innovations; compare shifts=False",
             ),
         }[edge]
 

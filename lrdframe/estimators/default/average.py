@@ -12,6 +12,7 @@ from lrdframe.estimators.base import Estimator
 from lrdframe.estimators.cautions import drift, seasonal
 from lrdframe.estimators.default import draws, slopes
 from lrdframe.estimators.default.discovery import LEAST_LEFT, allowing_for_ties, discover
+from lrdframe.estimators.default.events import MOST_EVENTS
 from lrdframe.estimators.default.mixture import DRAWS, Mixture
 from lrdframe.estimators.default.structure import Freedom, Series
 from lrdframe.estimators.design import Residuals
@@ -148,7 +149,7 @@ class Average(Automatic):
 
         # Memory beyond the range shows as d against a bound, or as a unit root standing in for it.
         root_edge = draws.root_edge(mixture.draws, weights, n, self.limits)
-        edge = max(self._bound_edge(mean, median, se), root_edge)
+        edge = max(self._bound_edge(mean, median, se), root_edge, _events_edge(mixture))
         status = Status.ok if mixture.effective >= _FEWEST_EFFECTIVE else Status.not_converged
         rival = draws.second_peak(d, weights, se)
         if np.isnan(rival):
@@ -184,6 +185,14 @@ class Average(Automatic):
             "n_outliers": kinds.count(OUTLIER),
             "period": _main_period(series, mixture),
         }
+
+
+def _events_edge(mixture: Mixture) -> Edge:
+    """Outliers beyond the search's room do little to d, but shifts decide it."""
+    structure = mixture.leading_run.white.structure
+    is_full = len(structure.events) >= MOST_EVENTS
+    is_mostly_shifts = len(structure.of_kind(SHIFT)) > len(structure.of_kind(OUTLIER))
+    return Edge.events if is_full and is_mostly_shifts else Edge.none
 
 
 def _main_period(series: Residuals, mixture: Mixture) -> float:

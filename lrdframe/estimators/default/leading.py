@@ -120,6 +120,8 @@ class Leading(Automatic, Exact):
         fields |= self._description(choice, average) | choice.pack()
         fields |= Ensemble.of(mixture).pack()
         fields |= _rival(fit, average)
+        if average["_edge"] == Edge.events:
+            fields |= {name: average[name] for name in ("status", "_edge")}
         # Where the terms leave only rounding, the average cannot tell which of them are needed.
         if own.flat[0] or average["status"] == Status.constant:
             fields["status"] = Status.constant

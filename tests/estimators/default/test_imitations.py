@@ -252,3 +252,10 @@ def test_a_cycle_of_three_repeats_is_found_without_a_calendar():
     result = estimate(pd.Series(simulated(300, 0.3, 0) + 5 * wave(300, 100)))
     assert result["period"] == pytest.approx(100, abs=2)
     assert covers(result, 0.3)
+
+
+@pytest.mark.parametrize("verb", ["estimate", "fit"])
+def test_more_shifts_than_the_search_has_room_for(verb):
+    y = lrdframe.simulate(2000, 0.0, shift_prob=0.04, shift_var=100, seed=0)
+    with pytest.warns(lrdframe.StatusWarning, match="shifts filled the room"):
+        getattr(y.lrd, verb)(variance="constant")
