@@ -48,8 +48,13 @@ class Option:
             for default, names in by_default.items()
         ]
         text = f"{self.text} For {'; '.join(takers)}." if takers else self.text
-        lines = textwrap.wrap(text, _WIDTH, break_on_hyphens=False)
-        return f"\n{_INDENT}".join([heading, *lines])
+        return f"\n{_INDENT}".join([heading, *_wrapped(text)])
+
+
+@functools.cache
+def _wrapped(text: str) -> list[str]:
+    """Many verbs share an option, and wrapping its text for each would slow the import."""
+    return textwrap.wrap(text, _WIDTH, break_on_hyphens=False)
 
 
 def each(methods: str, default: Any) -> dict[str, Any]:
