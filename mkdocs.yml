@@ -80,6 +80,7 @@ nav:
       - grids.md
       - metadata.md
       - scale.md
+      - compiling.md
   - Evidence:
       - performance.md
       - replication.md
