@@ -9,9 +9,12 @@ from lrdframe.engine.schema import FIRST_FAILURE, Block, Fields, Job
 from lrdframe.estimators import logs
 from lrdframe.estimators.parametric.base import Parametric
 
-# The rough cost of the smoother, and how many times more the Gibbs sampler for level shifts takes.
-_SECONDS_PER_STEP = 4e-6
+# The rough cost of a step of the filter and of the smoother, how many times more the Gibbs sampler
+# for level shifts takes, and the cost of the numpy calls for a series with a model of its own.
+FILTER_SECONDS = 2e-7
+_SMOOTHER_SECONDS = 4e-6
 _COST_OF_SHIFTS = 240
+_OWN_MODEL_SECONDS = 3e-3
 
 
 def _one_series(block: Block, i: int) -> Block:
@@ -32,6 +35,7 @@ class OnModel(Job):
     takes_constant = True
     keeps_tail = True
     minimum = 1
+    smooths = True  # False if the forward filter is enough for a model without level shifts
 
     def __init__(self, model: Parametric, z: float = 0.0) -> None:
         self.model = model
@@ -40,8 +44,11 @@ class OnModel(Job):
         self.options = model.options
 
     def seconds(self, n: int) -> float:
-        once = _SECONDS_PER_STEP * n
-        return once * _COST_OF_SHIFTS if self.model.shifts else once
+        if self.model.shifts:
+            return _SMOOTHER_SECONDS * _COST_OF_SHIFTS * n
+        if self.model.by_series:
+            return _SMOOTHER_SECONDS * n + _OWN_MODEL_SECONDS
+        return (_SMOOTHER_SECONDS if self.smooths else FILTER_SECONDS) * n
 
     def predict(self, block: Block) -> Fields:
         raise NotImplementedError

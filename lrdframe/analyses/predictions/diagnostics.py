@@ -27,6 +27,7 @@ class Diagnostics(OnModel):
         "jarque_bera",
         "jarque_bera_pvalue",
     )
+    smooths = False
 
     def __init__(self, model: Parametric, lags: int | None) -> None:
         super().__init__(model)
@@ -78,7 +79,9 @@ def _ljung_box(centred: np.ndarray, count: np.ndarray, lags: np.ndarray) -> np.n
 
 
 def _jarque_bera(centred: np.ndarray, count: np.ndarray) -> np.ndarray:
-    second, third, fourth = (np.nansum(centred**power, axis=1) / count for power in (2, 3, 4))
+    squares = centred**2
+    powers = (squares, squares * centred, squares**2)  # numpy's higher powers are slow
+    second, third, fourth = (np.nansum(power, axis=1) / count for power in powers)
     squared_skewness = third**2 / second**3
     excess_kurtosis = fourth / second**2 - 3
     return np.asarray(count * (squared_skewness / 6 + excess_kurtosis**2 / 24))

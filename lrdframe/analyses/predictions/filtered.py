@@ -27,7 +27,7 @@ class Filter:
         """The results, with whole matrices of products, and NaN at a step without an error.
 
         Beside several roots near 1, as on a smooth curve without noise, rounding can make the
-        filter's variances negative. All the results of such a model are NaN but its errors.
+        filter's variances negative. All the results of such a model are NaN but those by step.
         """
         count = len(self.data)
         no_paths = np.empty((count, 0, self.future_variance.shape[1]))
@@ -64,13 +64,18 @@ class Filter:
             model_of_path.astype(np.int64),
         )
         results = Results(
-            errors=np.full((count, columns, n * with_errors), np.nan),
+            errors=np.empty((count, columns, n * with_errors)),
+            predictions=np.full((count, columns, n * with_errors), np.nan),
+            deviation=np.full((count, n * with_errors), np.nan),
             products=np.zeros((count, models, columns, columns)),
             forecasts=np.empty((count, models, columns, h)),
             variance=np.empty((count, models, h)),
             paths=paths,
         )
         prediction.predict(task, self.p, self.q, results)
+        if with_errors:
+            results.errors[:] = (self.data - results.predictions) / results.deviation[:, None]
+            np.copyto(results.errors, np.nan, where=np.isnan(self.data[:, -1:]))
         return results
 
 
@@ -103,6 +108,12 @@ def inverse_root(information: np.ndarray) -> np.ndarray:
     """
     correlation, unit = _correlation(information)
     return np.asarray(np.linalg.inv(np.linalg.cholesky(correlation)) * unit[..., None, :])
+
+
+def coefficients(products: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """GLS of the last column on the others: the coefficients, and their ``inverse_root``."""
+    root = inverse_root(products[..., :-1, :-1])
+    return solve(root, products[..., -1, :-1]), root
 
 
 def solve(root: np.ndarray, score: np.ndarray) -> np.ndarray:

@@ -7,16 +7,12 @@ import pandas as pd
 
 from lrdframe.analyses.bands import BAND
 from lrdframe.analyses.predictions import averaged, single
-from lrdframe.analyses.predictions.base import OnModel
+from lrdframe.analyses.predictions.base import FILTER_SECONDS, OnModel
 from lrdframe.analyses.predictions.outlook import Outlook, summarise
 from lrdframe.analyses.predictions.smoothing import Smoother
 from lrdframe.engine.schema import Block, Fields
 from lrdframe.estimators.default.chosen import Chosen
 from lrdframe.estimators.parametric.base import Parametric
-
-# The rough cost of one step of the filter, and of the numpy calls for one series of the default.
-_SECONDS_PER_STEP = 2e-7
-_SECONDS_TO_AVERAGE = 3e-3
 
 
 class Ahead(OnModel):
@@ -26,15 +22,15 @@ class Ahead(OnModel):
     series has its own, it has no column, and they follow the estimates in the row of ``extra``.
     """
 
+    smooths = False
+
     def __init__(self, model: Parametric, z: float, future: np.ndarray) -> None:
         super().__init__(model, z)
         self.future = future
         self.h = future.shape[2]
 
     def seconds(self, n: int) -> float:
-        if self.model.shifts or self.model.by_series:
-            return super().seconds(n + self.h) + _SECONDS_TO_AVERAGE
-        return _SECONDS_PER_STEP * (n + self.h)
+        return super().seconds(n + self.h)
 
     def outlook(self, block: Block) -> Outlook:
         model = self.model
@@ -74,7 +70,7 @@ class Paths(Ahead):
         self.axis = pd.RangeIndex(self.h * count)
 
     def seconds(self, n: int) -> float:
-        return super().seconds(n) + _SECONDS_PER_STEP * self.h * self.count
+        return super().seconds(n) + FILTER_SECONDS * self.h * self.count
 
     def predict(self, block: Block) -> Fields:
         # A series' own values choose its stream, so neither its place nor the chunks matter.

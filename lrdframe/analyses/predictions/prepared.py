@@ -5,8 +5,10 @@ from typing import TypeAlias
 import numpy as np
 
 from lrdframe.analyses.predictions.base import OnModel
+from lrdframe.analyses.predictions.filtered import Filter
 from lrdframe.engine.schema import Block
 from lrdframe.estimators.design import Residuals
+from lrdframe.kernels.arfima import BREAK
 
 # The range of d that the exact state space model covers.
 PREDICTABLE = (-0.5, 1.499)
@@ -57,6 +59,21 @@ class Prepared:
         space = self.model.widest()
         theta = space.encode(self.values, series.scale)
         return data, (theta, scaled_sigma, space.p, space.q, not constant, self.boundary)
+
+    def forward(self) -> tuple[Filter, np.ndarray]:
+        """The forward filter, which knows no level shifts, and the regressors after the data."""
+        n = self.observed_steps
+        data, (theta, _, p, q, is_centred, _) = self.for_kernel()
+        forward = Filter(
+            data=data[..., :n],
+            weights=np.empty((len(data), 0)),
+            zero_mean=is_centred & (self.values["d"] < 0.5),
+            theta=theta[:, None],
+            p=p,
+            q=q,
+            future_variance=np.exp(theta[:, BREAK, None]).repeat(data.shape[2] - n, axis=1),
+        )
+        return forward, data[:, :-1, n:]
 
 
 def in_unseen_season(series: Residuals, x: np.ndarray) -> np.ndarray:

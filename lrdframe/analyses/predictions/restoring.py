@@ -115,6 +115,7 @@ class _Evidence(OnModel):
     """
 
     fields = ("mean_square", "is_near")
+    smooths = False
 
     def predict(self, block: Block) -> Fields:
         smoother = Smoother(self, block)

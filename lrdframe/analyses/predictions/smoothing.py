@@ -1,10 +1,11 @@
-"""The signal, the level, one-step predictions and residuals: all are one run of the smoother."""
+"""The signal and the level from the smoother, and one-step predictions from the filter."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from lrdframe.analyses.bands import BAND
+from lrdframe.analyses.predictions import filtered
 from lrdframe.analyses.predictions.base import OnModel
 from lrdframe.analyses.predictions.outlook import summarise
 from lrdframe.analyses.predictions.prepared import Prepared
@@ -34,6 +35,14 @@ class Smoothed(NamedTuple):
     prediction_se: np.ndarray
 
 
+class _Steps(NamedTuple):
+    """The one-step part of ``Smoothed``."""
+
+    resid: np.ndarray
+    prediction: np.ndarray
+    prediction_se: np.ndarray
+
+
 class Smoother(Prepared):
     """The steps of ``future`` have no observation, so their smoothed values are forecasts."""
 
@@ -58,13 +67,45 @@ class Smoother(Prepared):
 
     def residuals(self) -> np.ndarray:
         """The one-step errors over their standard deviations: local ones, if the fit had such."""
-        resid = self._run(of_level=False).resid
+        resid = self._steps().resid
         return resid / self._local_scale(resid)
 
     def one_step(self) -> tuple[np.ndarray, np.ndarray]:
         """The predictions whose errors ``residuals`` gives, and its standard deviations."""
-        run = self._run(of_level=False)
+        run = self._steps()
         return run.prediction, run.prediction_se * self._local_scale(run.resid)
+
+    def _steps(self) -> _Steps:
+        """The smoother takes far longer than the filter, but level shifts need its sampler."""
+        if self.model.shifts:
+            return self._smoothed_steps()
+        steps, is_broken = self._filtered_steps()
+        if is_broken.any():
+            for own, smoothed in zip(steps, self._smoothed_steps(), strict=True):
+                own[is_broken] = smoothed[is_broken]
+        return steps
+
+    def _smoothed_steps(self) -> _Steps:
+        run = self._run(of_level=False)
+        return _Steps(run.resid, run.prediction, run.prediction_se)
+
+    def _filtered_steps(self) -> tuple[_Steps, np.ndarray]:
+        """Also says on which series rounding broke the filter."""
+        forward, _ = self.forward()
+        results = forward.run(with_errors=True)
+        products = results.products[:, 0]
+        coefficients = filtered.coefficients(products)[0][..., None]
+        resid = results.errors[:, -1] - (coefficients * results.errors[:, :-1]).sum(axis=1)
+        resid[~self.predictable] = np.nan
+
+        unforeseen = forward.data[:, :-1] - results.predictions[:, :-1]
+        standardised = results.predictions[:, -1] + (coefficients * unforeseen).sum(axis=1)
+        sigma = np.where(self.predictable, np.sqrt(self.values["sigma2"]), np.nan)[:, None]
+        prediction = self.least_squares_fit + sigma * standardised
+        se = np.where(np.isfinite(self.least_squares_fit), sigma * results.deviation, np.nan)
+
+        is_broken = np.isnan(products[:, -1, -1]) | np.isnan(results.deviation[:, 1:]).any(axis=1)
+        return _Steps(resid, prediction, se), is_broken & self.predictable
 
     def _local_scale(self, resid: np.ndarray) -> np.ndarray:
         """Each step's standard deviation over the model's, from the errors in units of that."""
@@ -166,6 +207,7 @@ class Innovations(_AlongTime):
     """The standardised one-step errors."""
 
     fields = ("resid",)
+    smooths = False
 
     def predict(self, block: Block) -> Fields:
         return {"resid": Smoother(self, block).residuals()}
@@ -175,6 +217,7 @@ class OneStep(_AlongTime):
     """The one-step predictions, and the standard deviations of their errors."""
 
     fields = ("mean", "se")
+    smooths = False
 
     def predict(self, block: Block) -> Fields:
         band = self.band(block, *Smoother(self, block).one_step())

@@ -10,7 +10,7 @@ from lrdframe.kernels.jit import Floats, helper
 from lrdframe.kernels.simd import lanes
 from lrdframe.kernels.simd.lanes import LaneArray, Lanes
 from lrdframe.kernels.statespace.model import Model
-from lrdframe.kernels.statespace.recursions import advance, chandrasekhar, riccati
+from lrdframe.kernels.statespace.recursions import advance, chandrasekhar, first_gain, riccati
 
 # A logarithm is slow, so one is taken of the product of this many variances: few enough that the
 # product does not overflow.
@@ -44,14 +44,8 @@ def run_filter(
         state[c * states + level] = state[c * states + mean] = first
     gain = lanes.zeros(states)
     work = lanes.zeros(states)
-    riccati(model, gain, lanes.splat(0.0), work)
-    mean_variance = model.cov[mean * states + mean]
-
-    # Chandrasekhar's vector starts as T gain, less F in the level and the mean.
     change = lanes.zeros(states)
-    advance(model, change, 0, gain, lanes.splat(1.0))
-    change[level] -= gain[level] + model.noise
-    change[mean] -= gain[level] + model.noise
+    mean_variance = first_gain(model, gain, change, work)
 
     errors = lanes.zeros(columns)
     log_det = lanes.splat(0.0)

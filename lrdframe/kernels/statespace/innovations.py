@@ -16,7 +16,7 @@ from lrdframe.kernels.simd import lanes
 from lrdframe.kernels.simd.lanes import WIDTH, Lanes
 from lrdframe.kernels.statespace.model import Model, build
 from lrdframe.kernels.statespace.quadrature import EXACT_STEP
-from lrdframe.kernels.statespace.recursions import advance, chandrasekhar, riccati
+from lrdframe.kernels.statespace.recursions import advance, chandrasekhar, first_gain, riccati
 
 
 @leaf
@@ -39,8 +39,8 @@ def _record(model: Model, data: Floats, of_levels: bool, out: Floats) -> None:
     state = lanes.zeros(columns * states)
     gain = lanes.zeros(states)
     work = lanes.zeros(states)
-    riccati(model, gain, lanes.splat(0.0), work)
-    mean_variance = model.cov[mean * states + mean]
+    change = lanes.zeros(states)
+    mean_variance = first_gain(model, gain, change, work)
     for c in range(columns):
         first = lanes.splat(data[c, 0])
         state[c * states + level] = state[c * states + mean] = first
@@ -48,11 +48,6 @@ def _record(model: Model, data: Floats, of_levels: bool, out: Floats) -> None:
             _unpack(first, out, c, 0)
     if of_levels:
         _unpack(mean_variance, out, columns, 0)
-
-    change = lanes.zeros(states)
-    advance(model, change, 0, gain, lanes.splat(1.0))
-    change[level] -= gain[level] + model.noise
-    change[mean] -= gain[level] + model.noise
 
     for t in range(1, n):
         observed = not math.isnan(data[-1, t])

@@ -1,4 +1,4 @@
-"""Forecasts and future paths from the forward filter alone, for eight models at a time.
+"""Predictions and future paths from the forward filter alone, for eight models at a time.
 
 The filter's gains do not depend on the values, so it can run on as if the future were observed.
 That writes the series as a recursion in independent prediction errors e, of variance F:
@@ -19,7 +19,7 @@ from lrdframe.kernels.simd import lanes
 from lrdframe.kernels.simd.lanes import WIDTH, LaneArray, Lanes
 from lrdframe.kernels.statespace.model import Model, build
 from lrdframe.kernels.statespace.quadrature import EXACT_STEP
-from lrdframe.kernels.statespace.recursions import advance, chandrasekhar, riccati
+from lrdframe.kernels.statespace.recursions import advance, chandrasekhar, first_gain, riccati
 
 
 class Task(NamedTuple):
@@ -37,6 +37,8 @@ class Results(NamedTuple):
     """The first axis of each array is the series."""
 
     errors: Floats  # columns x (time or 0): over their standard deviations, under the first model
+    predictions: Floats  # like the errors: of each step from those before it, at a gap too
+    deviation: Floats  # time or 0: the standard deviation of the error of such a prediction
     products: Floats  # model x columns x columns: of such errors, weighted; the lower triangle
     forecasts: Floats  # model x columns x horizon
     variance: Floats  # model x horizon
@@ -49,6 +51,28 @@ class Step(NamedTuple):
     gain: LaneArray
     precision: Lanes  # 1 / F for the differences, or 0 at a gap
     on_mean: Lanes  # the part of the mean's estimate that a known mean takes off the prediction
+    variance: Lanes  # of the error
+
+
+class Position(NamedTuple):
+    """Where the filter stands, before a step."""
+
+    state: LaneArray  # of each column
+    gain: LaneArray
+    change: LaneArray  # Chandrasekhar's vector
+    mean_variance: Lanes
+    complete: bool  # whether the series has no gaps, which that recursion needs
+
+
+@helper
+def _step(
+    model: Model, gain: LaneArray, mean_variance: Lanes, zero_mean: int, is_gap: bool
+) -> Step:
+    level, mean = len(gain) - 2, len(gain) - 1
+    variance = gain[level] + model.noise
+    precision = lanes.splat(0.0) if is_gap else 1.0 / variance
+    on_mean = gain[mean] / mean_variance if zero_mean else lanes.splat(0.0)
+    return Step(gain, precision, on_mean, variance - on_mean * gain[mean])
 
 
 @leaf
@@ -99,93 +123,128 @@ def _accumulate(errors: LaneArray, factor: Lanes, products: LaneArray) -> None:
             products[c * columns + other] += weighted * errors[other]
 
 
+@leaf
+def _store_products(products: LaneArray, out: Floats) -> None:
+    """Into model x columns x columns, as far as there are models."""
+    compile_compactly()
+    columns = out.shape[1]
+    for j in range(min(WIDTH, len(out))):
+        for c in range(columns):
+            for other in range(c + 1):
+                out[j, c, other] = lanes.lane(products[c * columns + other], j)
+
+
 @helper
-def _predict(model: Model, task: Task, results: Results, series: int, first: int) -> None:
-    """One series under its eight models from ``first`` on."""
-    data, weights = task.data[series], task.weights[series]
+def _start(model: Model, data: Floats) -> Position:
+    """After the first value, which pins the level."""
+    compile_compactly()
     columns, n = data.shape
-    models = min(WIDTH, task.theta.shape[1] - first)
-    paths = results.paths[series]
-    keeps_errors = first == 0 and results.errors.shape[2] > 0
     states = len(model.decay) + len(model.ar) + 2
     level, mean = states - 2, states - 1
-    zero = lanes.splat(0.0)
+    state = lanes.zeros(columns * states)
+    for c in range(columns):
+        state[c * states + level] = state[c * states + mean] = lanes.splat(data[c, 0])
     complete = True
     for t in range(n):
         complete &= not math.isnan(data[columns - 1, t])
-
     gain = lanes.zeros(states)
-    work = lanes.zeros(states)
-    riccati(model, gain, zero, work)
-    mean_variance = model.cov[mean * states + mean]
     change = lanes.zeros(states)
-    advance(model, change, 0, gain, lanes.splat(1.0))
-    change[level] -= gain[level] + model.noise
-    change[mean] -= gain[level] + model.noise
+    mean_variance = first_gain(model, gain, change, lanes.zeros(states))
+    return Position(state, gain, change, mean_variance, complete)
 
-    state = lanes.zeros(columns * states)
+
+@helper
+def _filter_past(model: Model, task: Task, results: Results, series: int, first: int) -> Position:
+    """Fill in the products and the one-step predictions, for eight models from ``first`` on."""
+    data, weights, zero_mean = task.data[series], task.weights[series], task.zero_mean[series]
+    predictions, deviation = results.predictions[series], results.deviation[series]
+    keeps_steps = first == 0 and len(deviation) > 0
+    state, gain, change, mean_variance, complete = _start(model, data)
+    columns, n = data.shape
+    states = len(gain)
+    mean = states - 1
+    work = lanes.zeros(states)
     errors = lanes.zeros(columns)
     products = lanes.zeros(columns * columns)
+
+    if zero_mean:  # The first value is an error only about a known mean.
+        for c in range(columns):
+            errors[c] = lanes.splat(data[c, 0])
+        _accumulate(errors, (weights[0] if len(weights) else 1.0) / mean_variance, products)
+        if keeps_steps:
+            for c in range(columns):
+                predictions[c, 0] = 0.0
+            deviation[0] = math.sqrt(lanes.lane(mean_variance, 0))
+
+    for t in range(1, n):
+        is_gap = math.isnan(data[columns - 1, t])
+        step = _step(model, gain, mean_variance, zero_mean, is_gap)
+        for c in range(columns):
+            predicted = _predicted(step, state, c * states)
+            errors[c] = lanes.splat(0.0) if is_gap else data[c, t] - predicted
+            amount = (errors[c] - step.on_mean * state[c * states + mean]) * step.precision
+            advance(model, state, c * states, gain, amount)
+            if keeps_steps:
+                predictions[c, t] = lanes.lane(predicted, 0)
+        if keeps_steps:
+            deviation[t] = math.sqrt(lanes.lane(step.variance, 0))
+        if not is_gap:
+            _accumulate(errors, (weights[t] if len(weights) else 1.0) / step.variance, products)
+
+        mean_variance -= gain[mean] * gain[mean] * step.precision
+        if complete:
+            chandrasekhar(model, gain, step.precision, change, work)
+            gain, work = work, gain
+        else:
+            riccati(model, gain, step.precision, work)
+
+    _store_products(products, results.products[series, first:])
+    return Position(state, gain, change, mean_variance, complete)
+
+
+@helper
+def _run_on(
+    model: Model, position: Position, task: Task, results: Results, series: int, first: int
+) -> None:
+    """Fill in the forecasts and the paths, for eight models from ``first`` on."""
+    state, gain, change, mean_variance, complete = position
+    states = len(gain)
+    mean = states - 1
+    models = min(WIDTH, task.theta.shape[1] - first)
+    paths = results.paths[series]
+    work = lanes.zeros(states)
     cov = lanes.zeros(states * states)
     path_states = lanes.zeros(len(paths) * states)
-    for t in range(n + results.variance.shape[2]):
-        is_gap = t < n and math.isnan(data[columns - 1, t])
-        variance = gain[level] + model.noise
-        on_mean = gain[mean] / mean_variance if task.zero_mean[series] else zero
-        step = Step(gain, zero if is_gap else 1.0 / variance, on_mean)
-        variance -= on_mean * gain[mean]
 
-        if t == 0:  # The first value pins the level, and is an error only about a known mean.
-            variance = mean_variance
-            for c in range(columns):
-                errors[c] = lanes.splat(data[c, 0])
-                state[c * states + level] = state[c * states + mean] = errors[c]
-        elif t < n:
-            for c in range(columns):
-                errors[c] = zero if is_gap else data[c, t] - _predicted(step, state, c * states)
-                amount = (errors[c] - on_mean * state[c * states + mean]) * step.precision
-                advance(model, state, c * states, gain, amount)
+    for t in range(results.variance.shape[2]):
+        step = _step(model, gain, mean_variance, task.zero_mean[series], False)
+        variance = step.variance * task.future_variance[series, t]
+        of_value = _carry(model, step, variance, cov, work)
+        for c in range(task.data.shape[1]):
+            forecast = _follow(model, step, state, c * states, lanes.splat(0.0))
+            for j in range(models):
+                results.forecasts[series, first + j, c, t] = lanes.lane(forecast, j)
+                results.variance[series, first + j, t] = lanes.lane(of_value, j)
+        for k in range(len(paths)):
+            j = task.model_of_path[series, k] - first
+            if 0 <= j < WIDTH:
+                error = paths[k, t] * lanes.sqrt(variance)
+                paths[k, t] = lanes.lane(_follow(model, step, path_states, k * states, error), j)
+
+        mean_variance -= gain[mean] * gain[mean] * step.precision
+        if complete:
+            chandrasekhar(model, gain, step.precision, change, work)
+            gain, work = work, gain
         else:
-            variance *= task.future_variance[series, t - n]
-            of_value = _carry(model, step, variance, cov, work)
-            for c in range(columns):
-                forecast = _follow(model, step, state, c * states, zero)
-                for j in range(models):
-                    results.forecasts[series, first + j, c, t - n] = lanes.lane(forecast, j)
-                    results.variance[series, first + j, t - n] = lanes.lane(of_value, j)
-            for k in range(len(paths)):
-                j = task.model_of_path[series, k] - first
-                if 0 <= j < WIDTH:
-                    error = paths[k, t - n] * lanes.sqrt(variance)
-                    value = _follow(model, step, path_states, k * states, error)
-                    paths[k, t - n] = lanes.lane(value, j)
-
-        if t < n and not is_gap and (t > 0 or task.zero_mean[series]):
-            _accumulate(errors, (weights[t] if len(weights) else 1.0) / variance, products)
-            if keeps_errors:
-                deviation = math.sqrt(lanes.lane(variance, 0))
-                for c in range(columns):
-                    results.errors[series, c, t] = lanes.lane(errors[c], 0) / deviation
-        if t > 0:
-            mean_variance -= gain[mean] * gain[mean] * step.precision
-            if complete:
-                chandrasekhar(model, gain, step.precision, change, work)
-                gain, work = work, gain
-            else:
-                riccati(model, gain, step.precision, work)
-
-    for j in range(models):
-        for c in range(columns):
-            for other in range(c + 1):
-                entry = lanes.lane(products[c * columns + other], j)
-                results.products[series, first + j, c, other] = entry
+            riccati(model, gain, step.precision, work)
 
 
 @kernel
 def predict(task: Task, p: int, q: int, results: Results) -> None:
-    """Fill in ``results``. ``results.errors`` is left as it was at a step without an error."""
+    """Fill in ``results`` but for the errors. The first step is predicted only by a known mean."""
     steps = task.data.shape[2] + results.variance.shape[2]
     for series in range(len(task.data)):
         for first in range(0, task.theta.shape[1], WIDTH):
             model = build(spread(task.theta[series], first), p, q, steps, EXACT_STEP)
-            _predict(model, task, results, series, first)
+            position = _filter_past(model, task, results, series, first)
+            _run_on(model, position, task, results, series, first)

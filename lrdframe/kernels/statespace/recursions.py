@@ -144,3 +144,19 @@ def chandrasekhar(
     for k in range(len(gain)):
         next_gain[k] = gain[k] - change[k] * amount
     advance(model, change, 0, gain, _TINY - amount)
+
+
+@leaf
+def first_gain(model: Model, gain: LaneArray, change: LaneArray, work: LaneArray) -> Lanes:
+    """Fill in the gain of the second step, and Chandrasekhar's vector. Both must be zero on entry.
+
+    Returns the variance of the mean, given the first observation.
+    """
+    states = len(gain)
+    level, mean = states - 2, states - 1
+    riccati(model, gain, lanes.splat(0.0), work)
+    # The vector starts as T gain, less F in the level and the mean.
+    advance(model, change, 0, gain, lanes.splat(1.0))
+    change[level] -= gain[level] + model.noise
+    change[mean] -= gain[level] + model.noise
+    return model.cov[mean * states + mean]
