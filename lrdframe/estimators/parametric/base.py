@@ -27,6 +27,7 @@ from lrdframe.estimators.parametric.terms import (
     Term,
 )
 from lrdframe.kernels.arfima import CONCENTRATED, MEMORY, Plan
+from lrdframe.kernels.optimise import VALUE
 
 MODES = 4  # maxima that a fit reports: three from the pilot, and one from the plainest start
 
@@ -36,6 +37,9 @@ _FIXED_MARGIN = 1e-6
 # An estimate is at a barrier when it is within one standard error of it, and within this.
 _NEAR_BARRIER = 0.05
 _LAGS_TO_DOUBLE_COST = 12  # of one evaluation, roughly
+# A candidate order is searched in full if it comes this near to winning, in log-likelihood.
+_SCREENING_MARGIN = 2.0
+_SHARE_AFTER_SCREENING = 0.05  # roughly, of the cost that ``seconds`` gives full searches
 
 
 class Parametric(Estimator):
@@ -47,6 +51,7 @@ class Parametric(Estimator):
     block_values = 2**19  # the many small numpy calls around a search cost more than cache misses
     searches_scale = False  # the likelihood does not let sigma2 be concentrated out
     has_likelihood = True
+    screens_orders = False  # the choice of order first tries each candidate by a short search
     start: dict[str, float] | None = None  # the user's starting values, if the search is local
     is_fgn = False  # fractional Gaussian noise takes the place of ARFIMA's fractional noise
     barrier = False  # the likelihood falls away before the upper limit of d, and never reaches it
@@ -184,6 +189,8 @@ class Parametric(Estimator):
         evaluations = 2 if k == 1 else 4 * k * k
         # The smaller orders are cheaper, so each candidate counts for half of the widest.
         models = len(list(self.orders.nested())) / 2 if self.criterion else 1
+        if self.criterion and self.screens_orders:
+            models *= _SHARE_AFTER_SCREENING
         length = 1 + max(self.orders.lags) / _LAGS_TO_DOUBLE_COST
         return self.evaluation_seconds(n) * length * evaluations * models
 
@@ -248,7 +255,9 @@ class Parametric(Estimator):
 
     def fit(self, space: Space, series: Residuals) -> Fields:
         """All fields for one model."""
-        plan = self.plan(space, series)
+        return self._fit_by_plan(space, series, self.plan(space, series))
+
+    def _fit_by_plan(self, space: Space, series: Residuals, plan: Plan) -> Fields:
         records = empty_records(plan)
         by_products = self.search(series, plan, records)
         maxima = self.rank(space, plan, records)
@@ -335,14 +344,35 @@ class Parametric(Estimator):
 
     def _choose_order(self, series: Residuals, criterion: str) -> Fields:
         """For each series, the fields of the candidate with the least criterion."""
-        fits = (self.fit(space, series) for space in self._candidates())
-        best = {name: value.copy() for name, value in next(fits).items()}
-        for fields in fits:
+        smallest, *others = self._candidates()
+        best = {name: value.copy() for name, value in self.fit(smallest, series).items()}
+        for space in others:
+            plan = self.plan(space, series)
+            rows = np.flatnonzero(self._may_win(series, plan, criterion, best[criterion]))
+            if not len(rows):
+                continue
+            contenders = series if len(rows) == len(series) else series.take(rows)
+            fields = self._fit_by_plan(space, contenders, plan.take(rows))
             score = np.nan_to_num(fields[criterion], nan=np.inf)
-            better = (score < best[criterion]) | np.isnan(best[criterion])
+            better = (score < best[criterion][rows]) | np.isnan(best[criterion][rows])
             for name, value in fields.items():
-                best[name][better] = value[better]
+                best[name][rows[better]] = value[better]
         return best
+
+    def _may_win(
+        self, series: Residuals, plan: Plan, criterion: str, to_beat: np.ndarray
+    ) -> np.ndarray:
+        """For each series, whether the plan's model comes near enough to be worth a full search.
+
+        Most of a search's time goes to the flat valleys of models with too many terms, which lose.
+        """
+        if not self.screens_orders:
+            return np.ones(len(series), bool)
+        at_zero = self._measures(series, plan, self.log_jacobian(series))[criterion]
+        target = (to_beat - at_zero) / 2 + _SCREENING_MARGIN
+        records = empty_records(plan)
+        self.search(series, plan._replace(target=target), records)
+        return np.asarray((records[..., VALUE] < target[:, None]).any(axis=1) | np.isnan(target))
 
     def omitted_terms(self, series: Residuals, block: Block, fields: Fields) -> Fields:
         found = super().omitted_terms(series, block, fields)

@@ -16,6 +16,7 @@ from lrdframe.kernels.statespace import kalman
 
 class Exact(Parametric):
     barrier = True
+    screens_orders = True
     sandwich = False  # whether the standard errors allow for changing variance
 
     def configure(self) -> None:

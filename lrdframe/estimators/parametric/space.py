@@ -106,6 +106,7 @@ class Space:
             starts=np.ascontiguousarray(starts[..., free]),
             low=low,
             high=high,
+            target=np.full(len(scale), np.inf),
         )
 
     def vectors(self, plan: Plan, x: np.ndarray) -> np.ndarray:

@@ -40,6 +40,12 @@ class Plan(NamedTuple):
     starts: Floats  # series x start x free; NaN skips a start
     low: Floats  # like the starts: the box that each search stays in
     high: Floats
+    target: Floats  # by series: see ``minimise``; infinite for a full search
+
+    def take(self, rows: Ints) -> "Plan":
+        """For some of the series. Kernels cannot call this."""
+        by_series = ("base", "starts", "low", "high", "target")
+        return self._replace(**{name: getattr(self, name)[rows] for name in by_series})
 
 
 @helper
@@ -91,6 +97,6 @@ def search(problem: Any, plan: Plan, series: int, start: int, record: Floats) ->
         weights = interpolate(problem, half, low[0], high[0], record)
         if record[CONVERGED]:
             return weights
-    minimise(problem, low, high, record)
+    minimise(problem, low, high, record, plan.target[series])
     # The last evaluation of ``minimise`` has the minimum in its first lane.
     return lanes.with_lane(lanes.splat(0.0), 0, 1.0)

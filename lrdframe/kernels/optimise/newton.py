@@ -74,6 +74,10 @@ _RIDGE_GROWTH = 3.0
 _RIDGE_MARGIN = 1.5
 _SMALLEST_TRACE = 1e-8  # keeps the unit positive where the Hessian is zero
 
+# A search gives up on a target that is further off than this many times what its last step gained
+# or promised. It never does so where the Hessian is indefinite: a saddle can be left very slowly.
+_PATIENCE = 10.0
+
 _INDEFINITE = -1.0
 
 
@@ -198,12 +202,25 @@ def _copy(source: Floats, start: int, target: Floats, at: int, count: int) -> No
         target[at + i] = source[start + i]
 
 
+@leaf
+def _is_decided(value: float, gained: float, promised: float, target: float) -> bool:
+    """Whether a search has met a finite target, or has no prospect of meeting it."""
+    progress = gained if gained > promised else promised
+    gives_up = promised >= 0.0 and value - _PATIENCE * progress > target
+    return target < math.inf and (value < target or gives_up)
+
+
 @helper
-def minimise(problem: Any, low: Floats, high: Floats, record: Floats) -> None:
+def minimise(
+    problem: Any, low: Floats, high: Floats, record: Floats, target: float = math.inf
+) -> None:
     """Minimise within [low, high] from the record's point, and fill in the record.
 
     A coordinate with equal bounds stays put but still gets its derivatives. The last call of the
     objective has the minimum in lane 0, so a problem may keep by-products of that call.
+
+    A finite ``target`` asks only whether the minimum is below it. The search then stops as soon as
+    that is plain, and only the record's point and value are of use.
     """
     k = len(low)
     stencil_size = (k * (k + 1) + WIDTH) // WIDTH * WIDTH
@@ -257,9 +274,14 @@ def minimise(problem: Any, low: Floats, high: Floats, record: Floats) -> None:
             record[CONVERGED] = 1.0
             return
         if trust_short_steps and 0.0 <= decrease < _TRUSTED_DECREASE and length < _TRUSTED_LENGTH:
+            if _is_decided(previous_value, 0.0, decrease, target):
+                return
             _take_step(record, low, high, step)
             continue
         reached = _line_search(problem, record, low, high, work, step, x)
+        if _is_decided(reached, previous_value - reached, decrease, target):
+            record[VALUE] = reached
+            return
         if math.isnan(reached):
             idle_searches = _MAX_IDLE_SEARCHES
         elif reached > previous_value - _TOLERANCE:
