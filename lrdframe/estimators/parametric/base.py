@@ -51,7 +51,7 @@ class Parametric(Estimator):
     block_values = 2**19  # the many small numpy calls around a search cost more than cache misses
     searches_scale = False  # the likelihood does not let sigma2 be concentrated out
     has_likelihood = True
-    screens_orders = False  # the choice of order first tries each candidate by a short search
+    screens_orders = False  # the choice by BIC first tries each candidate by a short search
     start: dict[str, float] | None = None  # the user's starting values, if the search is local
     is_fgn = False  # fractional Gaussian noise takes the place of ARFIMA's fractional noise
     barrier = False  # the likelihood falls away before the upper limit of d, and never reaches it
@@ -189,7 +189,7 @@ class Parametric(Estimator):
         evaluations = 2 if k == 1 else 4 * k * k
         # The smaller orders are cheaper, so each candidate counts for half of the widest.
         models = len(list(self.orders.nested())) / 2 if self.criterion else 1
-        if self.criterion and self.screens_orders:
+        if self._screens():
             models *= _SHARE_AFTER_SCREENING
         length = 1 + max(self.orders.lags) / _LAGS_TO_DOUBLE_COST
         return self.evaluation_seconds(n) * length * evaluations * models
@@ -359,6 +359,10 @@ class Parametric(Estimator):
                 best[name][rows[better]] = value[better]
         return best
 
+    def _screens(self) -> bool:
+        """By AIC most candidates come near to winning, so a short search would save nothing."""
+        return self.screens_orders and self.criterion == "bic"
+
     def _may_win(
         self, series: Residuals, plan: Plan, criterion: str, to_beat: np.ndarray
     ) -> np.ndarray:
@@ -366,7 +370,7 @@ class Parametric(Estimator):
 
         Most of a search's time goes to the flat valleys of models with too many terms, which lose.
         """
-        if not self.screens_orders:
+        if not self._screens():
             return np.ones(len(series), bool)
         at_zero = self._measures(series, plan, self.log_jacobian(series))[criterion]
         target = (to_beat - at_zero) / 2 + _SCREENING_MARGIN
