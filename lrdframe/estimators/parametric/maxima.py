@@ -20,8 +20,8 @@ _UNCONVERGED_PENALTY = 5.0
 # Two searches found the same maximum if all their parameters agree to the first tolerance. On a
 # flat ridge they stop further apart, so it is enough that the first parameter and the height agree.
 _SAME_PARAMETERS = 0.02
-_SAME_FIRST_PARAMETER = 2e-3
-_SAME_LOGLIK = 1e-4
+SAME_FIRST_PARAMETER = 2e-3
+SAME_LOGLIK = 1e-4
 # A point this near an edge of the box differs from it by rounding alone.
 _ON_EDGE = 1e-12
 # Another maximum is a rival if it holds more mass than a 95% interval leaves out on one side, at a
@@ -109,8 +109,8 @@ class Maxima:
         """Series x start x start: whether two searches ended at the same maximum."""
         apart = abs(theta[:, :, None] - theta[:, None])
         same_place = apart.max(axis=-1, initial=0.0) < _SAME_PARAMETERS
-        same_first = apart[..., :1].max(axis=-1, initial=0.0) < _SAME_FIRST_PARAMETER
-        same_height = abs(self.loglik[:, :, None] - self.loglik[:, None]) < _SAME_LOGLIK
+        same_first = apart[..., :1].max(axis=-1, initial=0.0) < SAME_FIRST_PARAMETER
+        same_height = abs(self.loglik[:, :, None] - self.loglik[:, None]) < SAME_LOGLIK
         return np.asarray(same_place | (same_first & same_height))
 
     def contenders(self) -> np.ndarray:

@@ -11,10 +11,12 @@ from lrdframe.estimators.base import OUT_OF_REACH
 from lrdframe.estimators.design import Residuals
 from lrdframe.estimators.parametric import autocovariances
 from lrdframe.estimators.parametric.base import Parametric
+from lrdframe.estimators.parametric.maxima import SAME_FIRST_PARAMETER, SAME_LOGLIK, empty_records
 from lrdframe.estimators.parametric.space import Space
 from lrdframe.estimators.parametric.starts import starting_values
 from lrdframe.estimators.parametric.terms import LevelShifts, Term, VarianceBreak
 from lrdframe.kernels.arfima import BREAK, MEMORY, SCALE, SHIFT_PROB, SHIFT_VAR, Plan
+from lrdframe.kernels.optimise import POINT, VALUE
 from lrdframe.kernels.statespace import switching, truncated
 
 # The default truncation. A longer series shows the error of a short one, and a step costs lags^2.
@@ -23,6 +25,13 @@ _SHORT_LAGS, _LONG_LAGS = 30, 50
 # The moving-average weights fall like j^(d - 1), so above this d a truncation loses too much.
 _MA_REACH = 0.65
 _SHORTEST_REGIME = 10  # observations on each side of a variance break, to estimate a variance from
+# The states that have covariances in the cheaper filter of mss-ar, and the fewest lags at which it
+# saves enough to be worth a second search.
+_KEPT_STATES = 4
+_FEWEST_GUIDED_LAGS = 15
+# Roughly, the cost of a step of that filter from all starts, and the share of exact work left.
+_GUIDE_SECONDS = 1e-6
+_EXACT_SHARE = 0.12
 
 
 class Truncated(Parametric):
@@ -87,6 +96,27 @@ def _shift_starts(n: int) -> list[_ShiftStart]:
     return [hardly_any, rare_and_large, frequent_and_small]
 
 
+def _from_guide(plan: Plan, records: np.ndarray) -> Plan:
+    """The plan that starts once at each maximum of the cheaper filter's likelihood."""
+    k = len(plan.free)
+    value = records[..., VALUE]
+    point = records[..., POINT : POINT + k]
+    same_height = abs(value[:, :, None] - value[:, None]) < SAME_LOGLIK
+    same_first = abs(point[:, :, None, 0] - point[:, None, :, 0]) < SAME_FIRST_PARAMETER
+    is_repeat = np.tril(same_height & same_first, -1).any(axis=2)
+    starts = np.where(np.isfinite(value)[..., None], point, plan.starts)
+    starts[is_repeat] = np.nan
+
+    # Where the shifts have vanished, their two parameters would only drift, so they are held.
+    size = list(plan.free).index(SHIFT_VAR)
+    slope = records[..., POINT + k + size]
+    curvature = records[..., POINT + 3 * k + size * (k + 1)]
+    has_vanished = np.maximum(abs(slope), abs(curvature)) < SAME_LOGLIK
+    is_held = has_vanished[..., None] & np.isin(plan.free, (SHIFT_PROB, SHIFT_VAR))
+    low, high = (np.where(is_held, starts, edge) for edge in (plan.low, plan.high))
+    return plan._replace(starts=starts, low=low, high=high)
+
+
 class Switching(TruncatedAr):
     """The autoregressive form plus random level shifts, and optionally a variance break."""
 
@@ -104,7 +134,10 @@ class Switching(TruncatedAr):
         return regressor != "const"  # The level is random.
 
     def evaluation_seconds(self, n: int) -> float:
-        return 4 * super().evaluation_seconds(n)
+        exact = 4 * super().evaluation_seconds(n)
+        if self._has_guide(self.lags(n), self.q):
+            return _GUIDE_SECONDS * n + _EXACT_SHARE * exact
+        return exact
 
     def global_starts(self, space: Space, series: Residuals) -> np.ndarray:
         """Start from the best model without shifts, with some of its memory given to shifts."""
@@ -136,7 +169,17 @@ class Switching(TruncatedAr):
         return starts
 
     def search(self, series: Residuals, plan: Plan, records: np.ndarray) -> None:
-        switching.fit(series.y, self.autocovariances(series), series.boundary, plan, records)
+        data = (series.y, self.autocovariances(series), series.boundary)
+        lags = self.lags(series.n)
+        if self._has_guide(lags, plan.q) and SHIFT_VAR in plan.free:
+            guide = empty_records(plan)
+            switching.fit(*data, _KEPT_STATES, plan, guide)
+            plan = _from_guide(plan, guide)
+        switching.fit(*data, lags, plan, records)
+
+    def _has_guide(self, lags: int, q: int) -> bool:
+        """Whether a search starts on the cheaper filter. MA terms change the weights' tail."""
+        return self.start is None and lags >= _FEWEST_GUIDED_LAGS and q == 0
 
     def estimate(self, series: Residuals) -> Fields:
         fields = super().estimate(series)

@@ -7,6 +7,10 @@ them to two by matching moments. The pair (last i, now j) has the index 2 j + i.
 The states are those of the AR form of ``truncated``, then the level. The series has mean zero, so
 the level starts from 0 with the variance of a random walk about its own mean, n prob var / 3. That
 vanishes with the shifts, and the likelihood is then that of the plain truncated model.
+
+A step costs m^2 for the covariances. A cheaper filter, close enough to guide a search, keeps them
+for the first few states alone. The other states, the *tail*, are weighted sums over much the same
+past, so their errors are taken to be multiples of the last kept one's. Their means are all kept.
 """
 
 import math
@@ -23,7 +27,7 @@ from lrdframe.kernels.arfima import (
     noise_ratio,
     search,
 )
-from lrdframe.kernels.jit import Floats, Ints, helper, kernel, leaf
+from lrdframe.kernels.jit import Floats, Ints, compile_compactly, helper, kernel, leaf
 from lrdframe.kernels.optimise import objective
 from lrdframe.kernels.simd import lanes
 from lrdframe.kernels.simd.lanes import LaneArray, Lanes
@@ -43,12 +47,14 @@ class Switching(NamedTuple):
     y: Floats  # NaN at gaps
     autocovariances: Floats  # of the sample, at lags 0 .. m - 1
     break_at: int  # the first step of the second variance
+    kept: int  # the states that have covariances: m for the exact filter
 
 
 class Gaussians(NamedTuple):
     """The two Gaussians, interleaved: entry r of Gaussian j is at 2 r + j.
 
-    A vector has width = m + 2 entries: the m states, a zero for the shift to read, and the level.
+    A vector has width = kept + 2 entries: the kept states, the next one for the shift to read,
+    and the level. In the exact filter that next state is zero.
     """
 
     prior: LaneArray  # the probability of each at any step, before its observation
@@ -68,11 +74,40 @@ class Pairs(NamedTuple):
     scaled_error: LaneArray  # error / F
 
 
+class Tail(NamedTuple):
+    """The states from the first that is not kept, and then a zero."""
+
+    c: LaneArray
+    ratio: LaneArray  # of each state's error to that of the last kept state
+    mean: LaneArray  # interleaved as in ``Gaussians``, which holds that of the first
+
+
 @helper
-def _start(form: Form, sigma2: Lanes, chance: Lanes, level_variance: Lanes) -> Gaussians:
+def _tail(form: Form, d: Lanes, kept: int) -> Tail:
+    """The ratios are those that an error in the level gives the states of fractional noise.
+
+    Such an error is in every past value, so in state r it is the sum of the weights from c_r on.
+    """
+    compile_compactly()
+    size = len(form.c) - kept
+    c = lanes.zeros(size)
+    ratio = lanes.zeros(size)
+    weight = total = lanes.splat(1.0)  # in units of the last kept state's weight
+    for r in range(size - 1):
+        c[r] = form.c[kept + r]
+        weight *= (kept + r - d) / (kept + r + 1.0)
+        ratio[r] = weight
+        total += weight
+    for r in range(size - 2, -1, -1):
+        ratio[r] = ratio[r] / total + ratio[r + 1]
+    return Tail(c, ratio, lanes.zeros(2 * size))
+
+
+@helper
+def _start(form: Form, kept: int, sigma2: Lanes, chance: Lanes, level_variance: Lanes) -> Gaussians:
     """The two Gaussians before the first observation, which differ only in their probability."""
     m = len(form.h)
-    width = m + 2
+    width = kept + 2
     level = width - 1
     prior = lanes.zeros(2)
     probability = lanes.zeros(2)
@@ -81,7 +116,7 @@ def _start(form: Form, sigma2: Lanes, chance: Lanes, level_variance: Lanes) -> G
     cov = lanes.zeros(2 * width * width)
     for j in range(2):
         cov[2 * (level * width + level) + j] = level_variance
-        for r in range(m):
+        for r in range(kept):
             for s in range(r + 1):
                 cov[2 * (r * width + s) + j] = form.cov[r * (m + 1) + s] * sigma2
     return Gaussians(
@@ -96,10 +131,24 @@ def _start(form: Form, sigma2: Lanes, chance: Lanes, level_variance: Lanes) -> G
 
 
 @leaf
+def _extend(mix: Gaussians, ratio: Lanes) -> None:
+    """Fill in the covariances of the tail's first state, from those of the state before it."""
+    cov = mix.cov
+    width = len(mix.mean) // 2
+    first, level = width - 2, width - 1
+    row = 2 * first * width
+    for entry in range(2 * first):
+        cov[row + entry] = ratio * cov[row - 2 * width + entry]
+    for j in range(2):
+        for diagonal in (row + 2 * first + j, 2 * (level * width + first) + j):
+            cov[diagonal] = ratio * cov[diagonal - 2]
+
+
+@leaf
 def _predict(mix: Gaussians, y: float, noise: Lanes, size: Lanes, pairs: Pairs) -> None:
     """Predict y = state_0 + level + noise under each pair. ``size`` is the variance of a shift.
 
-    Fills in the gains and ``pairs``, but leaves in each share the log density, less its constant.
+    Fills in the gains and ``pairs``, but leaves in each share the exponent of the normal density.
     """
     width = len(mix.mean) // 2
     level = width - 1
@@ -108,21 +157,20 @@ def _predict(mix: Gaussians, y: float, noise: Lanes, size: Lanes, pairs: Pairs) 
             mix.gain[2 * r + i] = mix.cov[2 * r * width + i] + mix.cov[2 * (level * width + r) + i]
     for pair in range(4):
         i, j = pair % 2, pair // 2
-        precision = error = log_density = lanes.splat(0.0)
+        precision = error = lanes.splat(0.0)
         if not math.isnan(y):
             precision = 1.0 / (mix.gain[i] + mix.gain[2 * level + i] + j * size + noise)
             error = y - mix.mean[i] - mix.mean[2 * level + i]
-            log_density = 0.5 * (lanes.log(precision) - error * error * precision)
-        pairs.share[pair] = log_density
+        pairs.share[pair] = -0.5 * error * error * precision
         pairs.precision[pair] = precision
         pairs.scaled_error[pair] = error * precision
 
 
 @leaf
-def _weigh(mix: Gaussians, pairs: Pairs) -> Lanes:
-    """Turn the pairs' log densities into shares, and update the two probabilities by Bayes' rule.
+def _weigh(mix: Gaussians, pairs: Pairs, observed: bool) -> Lanes:
+    """Turn the pairs' exponents into shares, and update the two probabilities by Bayes' rule.
 
-    Returns the log density of the mixture.
+    Returns the log density of the mixture, less its constant.
     """
     prior, probability = mix.prior, mix.probability
     share = pairs.share
@@ -130,13 +178,15 @@ def _weigh(mix: Gaussians, pairs: Pairs) -> Lanes:
     for pair in range(4):
         largest = lanes.if_less(largest, share[pair], share[pair], largest)
     for pair in range(4):
-        share[pair] = probability[pair % 2] * lanes.exp(share[pair] - largest)
+        height = lanes.sqrt(pairs.precision[pair]) if observed else lanes.splat(1.0)
+        share[pair] = probability[pair % 2] * height * lanes.exp(share[pair] - largest)
     total = prior[_NO_SHIFT] * (share[0] + share[1]) + prior[_SHIFT] * (share[2] + share[3])
     for j in range(2):
         both = share[2 * j] + share[2 * j + 1]
         probability[j] = prior[j] * both / total + _LEAST_PROBABILITY
+        per_both = 1.0 / both
         for pair in range(2 * j, 2 * j + 2):
-            share[pair] = share[pair] / both + _LEAST_SHARE
+            share[pair] = share[pair] * per_both + _LEAST_SHARE
     return largest + lanes.log(total)
 
 
@@ -226,6 +276,24 @@ def _advance(mix: Gaussians, c: LaneArray, sigma2: Lanes) -> None:
             mean[2 * r + j] = mean[2 * (r + 1) + j] + c[r] * first
 
 
+@leaf
+def _advance_tail(mix: Gaussians, tail: Tail, pairs: Pairs, first0: Lanes, first1: Lanes) -> None:
+    """Update, merge and advance the tail's means, given the two updated means of state 0."""
+    mean = tail.mean
+    last = len(mix.mean) - 6  # the place of the last kept state
+    w00, w10, w01, w11 = pairs.share[0], pairs.share[1], pairs.share[2], pairs.share[3]
+    g0, g1 = mix.gain[last], mix.gain[last + 1]
+    move0 = w00 * g0 * pairs.scaled_error[0] + w10 * g1 * pairs.scaled_error[1]
+    move1 = w01 * g0 * pairs.scaled_error[2] + w11 * g1 * pairs.scaled_error[3]
+    for r in range(len(tail.c) - 1):
+        old0, old1 = mean[2 * r + 2], mean[2 * r + 3]
+        c, ratio = tail.c[r], tail.ratio[r + 1]
+        mean[2 * r] = w00 * old0 + w10 * old1 + ratio * move0 + c * first0
+        mean[2 * r + 1] = w01 * old0 + w11 * old1 + ratio * move1 + c * first1
+    mix.mean[last + 2] = mean[0]
+    mix.mean[last + 3] = mean[1]
+
+
 @objective(Switching)
 def _objective(problem: Switching, x: LaneArray) -> tuple[Lanes, Lanes]:
     plan = problem.plan
@@ -239,29 +307,42 @@ def _objective(problem: Switching, x: LaneArray) -> tuple[Lanes, Lanes]:
     size = lanes.exp(theta[SHIFT_VAR])
 
     form = autoregressive_form(theta, plan, problem.autocovariances)
-    mix = _start(form, sigma2, chance, chance * size * (len(y) / 3))
+    kept = problem.kept
+    has_tail = kept < len(form.h)
+    tail = _tail(form, theta[MEMORY], kept)
+    mix = _start(form, kept, sigma2, chance, chance * size * (len(y) / 3))
     pairs = Pairs(lanes.zeros(4), lanes.zeros(4), lanes.zeros(4))
-    c = form.c
+    c = lanes.zeros(kept + 1)
+    for r in range(kept):
+        c[r] = form.c[r]
     value = lanes.splat(0.0)
     count = 0
     for t in range(len(y)):
         count += not math.isnan(y[t])
+        if has_tail:
+            _extend(mix, tail.ratio[0])
         _predict(mix, y[t], noise, size, pairs)
-        value -= _weigh(mix, pairs)
+        value -= _weigh(mix, pairs, not math.isnan(y[t]))
         _merge_means(mix, size, pairs)
         _merge_covariances(mix, c, size, pairs)
+        first0, first1 = mix.mean[0], mix.mean[1]
         _advance(mix, c, sigma2_after if t + 1 >= problem.break_at else sigma2)
+        if has_tail:
+            _advance_tail(mix, tail, pairs, first0, first1)
     nan_if_rejected = 0.0 * theta[MEMORY]  # ``expand`` marks an unstable polynomial by a NaN for d
     return value + 0.5 * count * math.log(2 * math.pi) + nan_if_rejected, log_sigma2
 
 
 @kernel
-def fit(y: Floats, autocovariances: Floats, break_at: Ints, plan: Plan, records: Floats) -> None:
+def fit(
+    y: Floats, autocovariances: Floats, break_at: Ints, kept: int, plan: Plan, records: Floats
+) -> None:
     """Maximise from every start of every series, into ``records`` (series x start x slot).
 
     ``y`` is series x time, ``autocovariances`` is series x m, and ``break_at`` is by series.
+    ``kept`` is m for the exact likelihood, and less for its approximation.
     """
     for i in range(len(y)):
-        problem = Switching(plan, i, y[i], autocovariances[i], break_at[i])
+        problem = Switching(plan, i, y[i], autocovariances[i], break_at[i], kept)
         for start in range(records.shape[1]):
             search(problem, plan, i, start, records[i, start])
