@@ -1,6 +1,6 @@
 """Time lrdframe beside its peers, in one run, and print the ratios.
 
-    python benchmarks/run.py [peers] [models] [default] [start] [scale] [memory] [costs]
+    python benchmarks/run.py [peers] [models] [default] [paths] [start] [scale] [memory] [costs]
 
 Needs the dev extra, and for three rows R with fracdiff. whittlehurst pins an old numba, so give
 it an environment of its own, and name that Python in WHITTLEHURST_PYTHON. Run on an idle machine.
@@ -10,9 +10,11 @@ import dataclasses
 import functools
 import math
 import sys
+import tempfile
 import tracemalloc
 from pathlib import Path
 
+import against_release
 import numpy as np
 import peers
 import workloads
@@ -125,6 +127,24 @@ def default() -> None:
         show(name, "clean", mine, plain, mine / plain, "the time, at most 8", mine <= 8 * plain)
 
 
+def paths() -> None:
+    """Predictions, level shifts and the choice of order."""
+    for gaps, data in (("", {}), (", 10% gaps", GAPS)):
+        within(f"forecast(12) and resid{gaps}", "the fit", ours(f"kalman{gaps}"), at_most=5)
+        baseline = peers.statsmodels(panel(1000, **data))
+        within(f"cost of mss-ar{gaps}", "statsmodels", baseline, at_most=1)
+    shorter = ours("forecast(12), 10% gaps, n = 10^5")
+    within("forecast(12), 10% gaps, n = 10^6", "n = 10^5", shorter, at_most=13)
+
+    name = "kalman, bic"
+    with tempfile.TemporaryDirectory() as folder:
+        against_release.export(against_release.RELEASE, Path(folder))
+        with against_release.worker(Path(folder)) as timer:
+            timer(name)  # This compiles.
+            released = min(timer(name) for _ in range(WORKLOADS[name].repeats))
+    faster(name, "the release", released / WORKLOADS[name].count, at_least=3)
+
+
 def start_up() -> None:
     imports = best_of(7, lambda: run_python("import pandas, xarray"))
     within("import lrdframe", "pandas and xarray", imports, at_most=1.5)
@@ -141,15 +161,24 @@ def at_scale() -> None:
     within("kalman, 10,000 series, one thread", "1,000", a_tenth, at_most=11)
 
 
+def peak_bytes(work: workloads.Work) -> int:
+    tracemalloc.start()
+    work()
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    return peak
+
+
 def memory() -> None:
-    panel(1, n=100).lrd.estimate("kalman")  # Loading the kernels must not count.
+    panel(1, n=100).lrd.fit("kalman").forecast(12)  # Loading the kernels must not count.
     for n in (10**5, 10**6):
         y = panel(1, n=n, **GAPS)
-        tracemalloc.start()
-        y.lrd.estimate("kalman")
-        _, peak = tracemalloc.get_traced_memory()
-        tracemalloc.stop()
-        print(f"kalman, gaps, n = {n:,}: {peak / n:.0f} bytes a step")
+        works = {
+            "kalman": functools.partial(y.lrd.estimate, "kalman"),
+            "forecast(12)": functools.partial(y.lrd.fit("kalman").forecast, 12),
+        }
+        for name, work in works.items():
+            print(f"{name}, gaps, n = {n:,}: {peak_bytes(work) / n:.0f} bytes a step")
 
 
 def costs() -> None:
@@ -164,6 +193,7 @@ PARTS = {
     "peers": against_peers,
     "models": models,
     "default": default,
+    "paths": paths,
     "start": start_up,
     "scale": at_scale,
     "memory": memory,

@@ -33,7 +33,7 @@ FIRST_RESULT = "import lrdframe; lrdframe.datasets.load('nile_flow').lrd.estimat
 # One call on one Series is too short to time, so it is made this many times.
 SINGLE_CALLS = 100
 # The slow methods get fewer series, so that no cost takes much more than a second to measure.
-COST_SERIES = {"auto": 100, "ss-ar": 10, "ss-ma": 10, "mss-ar": 2}
+COST_SERIES = {"auto": 100, "ss-ar": 10, "ss-ma": 10, "mss-ar": 10}
 
 
 @dataclass(frozen=True)
@@ -72,6 +72,24 @@ def estimating(
         return lambda: frame.lrd.estimate(method, n_jobs=1, errors="ignore", **options)
 
     return Workload(prepare, count, repeats)
+
+
+def predicting(work: Callable[[Any], Any], count: int, data: dict[str, Any]) -> Workload:
+    """Some work on the ``kalman`` fit of ``panel(count, **data)``, which is not itself timed."""
+
+    def prepare() -> Work:
+        fit = panel(count, **data).lrd.fit("kalman", n_jobs=1, errors="ignore")
+        return lambda: work(fit)
+
+    return Workload(prepare, count)
+
+
+def forecast(fit: Any) -> Any:
+    return fit.forecast(12)
+
+
+def forecast_and_resid(fit: Any) -> Any:
+    return forecast(fit), fit.resid
 
 
 def single_calls() -> Work:
@@ -151,6 +169,9 @@ WORKLOADS = {
     "kalman": estimating("kalman", 1000),
     "kalman (1, 1), data ARMA(0.5, 0.3)": estimating("kalman", 300, ARMA, order=(1, 1)),
     "kalman (1, 1), data no ARMA": estimating("kalman", 300, order=(1, 1)),
+    "kalman, bic": estimating("kalman", 100, order="bic"),
+    "forecast(12) and resid": predicting(forecast_and_resid, 1000, {}),
+    "forecast(12) and resid, 10% gaps": predicting(forecast_and_resid, 1000, GAPS),
     "kalman, 10% gaps, n = 10^6": estimating("kalman", 2, GAPS | {"n": 10**6}, repeats=2),
     "kalman, 10% gaps, n = 10^5": estimating("kalman", 2, GAPS | {"n": 10**5}, repeats=2),
     "import lrdframe": in_new_process("import lrdframe", repeats=7),
@@ -165,9 +186,11 @@ WORKLOADS = {
     **method_costs(),
 }
 
-# Work that the first release cannot do, and ``against_release.py`` leaves out.
+# ``against_release.py`` leaves these out: the first release cannot do them, or needs gigabytes.
 NEWER_WORKLOADS = {
     "whittle, fGn": estimating("whittle", 2000, FGN, model="fgn", bounds=(-0.5, 0.5)),
     "kalman, fGn": estimating("kalman", 2000, FGN, model="fgn", bounds=(-0.5, 0.5)),
     "kalman, seasonal AR, n = 500": estimating("kalman", 200, SEASONAL, seasonal_order=(1, 0, 12)),
+    "forecast(12), 10% gaps, n = 10^6": predicting(forecast, 2, GAPS | {"n": 10**6}),
+    "forecast(12), 10% gaps, n = 10^5": predicting(forecast, 2, GAPS | {"n": 10**5}),
 }
