@@ -34,6 +34,7 @@ _HOPELESS_MODEL = 15.0
 _LEAST_SHARE_FOR_EXACT = 0.25
 _CERTAIN_TREND = 30.0  # standard errors; the line is then a regressor like any other
 # Longer polynomials have sharper peaks, so they get the bands of this seasonal period.
+_MOST_SHORT_LAGS = 4
 _FINER_BANDS = 8
 
 
@@ -109,7 +110,7 @@ def _run(rival: Rival, table: Candidates, wanted: np.ndarray, certain_trend: boo
         removed[:] = 0.0
     y = series.y - removed @ white.columns
 
-    is_long = table.max_p + table.max_q > 4
+    is_long = table.max_p + table.max_q > _MOST_SHORT_LAGS
     period, *coefficients = structure.factor
     first, bands = pilot_spectrum.widening_bands(series.n, max(period, _FINER_BANDS * is_long))
     power = pilot_spectrum.band_means(white.ordinates, first, bands)
