@@ -54,7 +54,8 @@ class AcrossSeries(Generic[Curves]):
             - ``spread``: their standard deviation across series, beyond that of the errors.
             - ``pvalue_equal``: for the hypothesis that the spread is zero.
             - ``n_series``, ``n_failed``: how many series were used, and how many left out.
-            - ``caution``: the cautions that a quarter of the series have.
+            - ``caution``: the cautions that a quarter of the series have, with ``out_of_range`` for
+              the status ``at_bound``.
 
         Other Parameters
         ----------------
@@ -86,8 +87,8 @@ class AcrossSeries(Generic[Curves]):
         """Estimate each series' d with help from the others, by empirical Bayes.
 
         An estimate is drawn towards the panel's mean as far as its error is large beside the spread
-        of the true d. That lowers the error over the panel, at the cost of a series that is truly
-        unlike the rest. So the intervals cover on average over the series.
+        of the true d. That lowers the error over the panel, and the intervals cover on average
+        over the series. A series that is plainly unlike the rest keeps its own estimate.
 
         Parameters
         ----------
@@ -115,7 +116,7 @@ class AcrossSeries(Generic[Curves]):
         >>> import lrdframe
         >>> shrunk = lrdframe.simulate(200, 0.3, columns=100, seed=0).lrd.shrink(errors="ignore")
         >>> shrunk[["d_raw", "d"]].std().round(2).tolist()
-        [0.06, 0.0]
+        [0.06, 0.01]
         """
         from lrdframe.api import pooling
 

@@ -13,8 +13,8 @@ from lrdframe.containers import pools
 from lrdframe.containers.arrays import Arrays
 from lrdframe.containers.base import Container
 from lrdframe.containers.frames import Frames
-from lrdframe.engine.schema import Fields, Job, Kind
-from lrdframe.errors import DataError
+from lrdframe.engine.schema import Fields, Job, Kind, Status
+from lrdframe.errors import Caution, DataError
 from lrdframe.estimators import registry
 from lrdframe.estimators.base import Estimator
 
@@ -41,11 +41,13 @@ def _own(rows: Any, name: str) -> Any:
 
 
 def _estimates(rows: Any, estimator: Estimator) -> effects.Estimates:
+    # A pool has no status, so the series that are stopped by a bound show in its cautions.
+    is_stopped = _own(rows, "status") == Status.at_bound
     return effects.Estimates(
         d=_own(rows, "d"),
         variance=rows[..., _VARIANCE],
         nobs=_own(rows, "nobs"),
-        caution=_own(rows, "caution"),
+        caution=_own(rows, "caution").astype(np.int64) | is_stopped * int(Caution.out_of_range),
         counts=rows[..., _COUNTS] > 0,
         influence=np.nan_to_num(rows[..., _COUNTS + 1 :]),
         accuracy=accuracy.Accuracy.of(estimator),

@@ -55,7 +55,8 @@ def test_the_test_is_about_cochrans_for_independent_series():
 
 
 @pytest.mark.parametrize("spread", [0.0, 0.05, 0.2])
-def test_shrinking_is_the_posterior_of_a_normal_hierarchy(spread):
+def test_shrinking_is_the_posterior_of_a_normal_hierarchy(spread, monkeypatch):
+    monkeypatch.setattr(shrinkage, "_STRAY_ODDS", 1e-300)
     estimates, cov = made_up(spread, 0.0)
     estimates = estimates._replace(influence=np.eye(SERIES))
     errors = np.diag(np.diag(cov))
@@ -114,6 +115,14 @@ def test_coverage_and_size(correlation):
     assert results["se"].mean() == pytest.approx(results["d"].std(), rel=0.25)
     assert (results["pvalue_equal"] < 0.05).mean() <= 0.12
     assert 0.4 < results["pvalue_equal"].mean() < 0.6
+
+
+def test_a_series_far_from_all_the_others_keeps_its_estimate():
+    data = lrdframe.simulate(150, 0.3, columns=300, seed=1)
+    data[0] = lrdframe.simulate(150, 0.9, seed=5)
+    stray = data.lrd.shrink(errors="ignore").loc[0]
+    assert stray["d"] == pytest.approx(stray["d_raw"], abs=0.01)
+    assert stray["ci_low"] < 0.9 < stray["ci_high"]
 
 
 def test_rival_maxima_are_not_taken_for_a_spread():

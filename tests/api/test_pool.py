@@ -147,6 +147,11 @@ def test_a_caution_that_many_series_have_is_kept():
     assert not seasonal.lrd.pool(season=12, **QUIET)["caution"] & lrdframe.Caution.seasonal
 
 
+def test_series_that_are_stopped_by_a_bound_show_in_the_cautions():
+    pooled = ARRAY.cumsum("date").chunk(city=2).lrd.pool(bounds=(0, 0.8))
+    assert pooled["caution"].values & lrdframe.Caution.out_of_range
+
+
 def test_copies_of_one_series_add_nothing():
     copies = pd.DataFrame({i: (i + 1) * WIDE["e"] for i in range(5)})
     pooled, alone = copies.lrd.pool(), WIDE["e"].lrd.estimate("kalman")

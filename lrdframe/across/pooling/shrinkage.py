@@ -8,6 +8,7 @@ would make the intervals too narrow: it has a flat prior, and its posterior is s
 from typing import Any
 
 import numpy as np
+import scipy.special
 
 from lrdframe.across.pooling.effects import Effects, Estimates
 from lrdframe.engine.schema import Fields
@@ -18,6 +19,10 @@ _GRID = (np.arange(48) + 0.5) / 48
 _REACH = 6.0
 _FEW_SERIES = 40.0
 _LEAST_OWN_SHARE = 0.01
+# The prior odds that a series is unlike the rest, and how far its d then strays. Without them, one
+# series far from hundreds of others would be drawn most of the way.
+_STRAY_ODDS = 0.01
+_STRAY_SPREAD = 0.5
 
 
 def _spreads(effects: Effects, own_variance: Any) -> Any:
@@ -28,6 +33,13 @@ def _spreads(effects: Effects, own_variance: Any) -> Any:
     low = np.sqrt(np.maximum(centre - reach, 0))
     high = np.sqrt(centre + reach * (1 + _FEW_SERIES / effects.count))
     return low[..., None] + (high - low)[..., None] * _GRID
+
+
+def _belongs(deviation: Any, precision: Any) -> Any:
+    """The probability that a series is like the others. One that is not keeps its own estimate."""
+    wide = 1 / (1 / precision + _STRAY_SPREAD**2)
+    log_factor = (np.log(wide / precision) + (precision - wide) * deviation**2) / 2
+    return scipy.special.expit(-np.log(_STRAY_ODDS) - log_factor)
 
 
 def shrink(estimates: Estimates, z: float) -> Fields:
@@ -50,8 +62,11 @@ def shrink(estimates: Estimates, z: float) -> Fields:
     posterior = posterior / posterior.sum(axis=-1, keepdims=True)
 
     pull = own * precision
-    given_spread = d + pull * (mean - d)
-    within = (1 - pull) * own + pull**2 / total
+    move = pull * (mean - d)
+    belongs = _belongs(d - mean, precision)
+    given_spread = d + belongs * move
+    if_it_belongs = (1 - pull) * own + pull**2 / total
+    within = belongs * if_it_belongs + (1 - belongs) * (own + belongs * move**2)
     shrunk = (posterior * given_spread).sum(axis=-1)
     variance = (posterior * (within + (given_spread - shrunk[..., None]) ** 2)).sum(axis=-1)
     variance = variance + shared_variance
