@@ -1,40 +1,37 @@
 """``.lrd``: the verbs of every container, with their documentation.
 
+Those that give a model are in ``models``, and those that read several series at once in ``across``.
 The verbs' code is imported on first use, so that ``import lrdframe`` loads neither numba nor scipy.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any, Generic, Literal, Unpack
 
 from lrdframe.api.across import AcrossSeries
 from lrdframe.api.kinds import Curve, Curves, Data, Table
+from lrdframe.api.models import Models
 from lrdframe.options import (
     DataOptions,
     EstimateOptions,
-    FitOptions,
     MethodName,
     RegressionOptions,
     SieveOptions,
     SweepOptions,
-    SystemOptions,
     TestName,
     TestOptions,
 )
 from lrdframe.options._declaration import documents
-from lrdframe.options._methods import WITH_BANDWIDTH, WITH_MODEL, WITH_SCALES
+from lrdframe.options._methods import WITH_BANDWIDTH, WITH_SCALES
 
 if TYPE_CHECKING:
-    from lrdframe.api.backtest import Backtest
-    from lrdframe.api.cointegration import Cointegration
-    from lrdframe.api.fit import Fit
-    from lrdframe.api.joint import Joint
     from lrdframe.api.plots.data import DataPlots
-    from lrdframe.api.verbs import Verb
 
 
-class Accessor(AcrossSeries[Curves], Generic[Data, Table, Curves, Curve]):
+class Accessor(
+    Models[Data, Table, Curves], AcrossSeries[Curves], Generic[Data, Table, Curves, Curve]
+):
     """Long-memory tools for a Series, DataFrame, DataArray or Dataset. Get it as ``obj.lrd``.
 
     The model is phi(L) (1 - L)^d (y - regression) = theta(L) e, with phi(L) = 1 - ar1 L - ... and
@@ -48,12 +45,6 @@ class Accessor(AcrossSeries[Curves], Generic[Data, Table, Curves, Curve]):
     >>> macro[["infl", "unemp"]].lrd.estimate("felw")["d"].round(2).to_dict()
     {'infl': 0.6, 'unemp': 1.26}
     """
-
-    def __init__(self, obj: Any) -> None:
-        self._obj = obj
-
-    def _apply(self, verb: Verb[Any], options: Mapping[str, Any]) -> Any:
-        return verb.apply(self._obj, options)
 
     @documents(EstimateOptions)
     def estimate(
@@ -93,162 +84,6 @@ class Accessor(AcrossSeries[Curves], Generic[Data, Table, Curves, Curve]):
         from lrdframe.api import verbs
 
         return self._apply(verbs.Estimate(method), options)
-
-    @documents(FitOptions, WITH_MODEL)
-    def fit(
-        self, method: MethodName | str = "auto", **options: Unpack[FitOptions]
-    ) -> Fit[Data, Table, Curves]:
-        """Fit a parametric model, to forecast, smooth and trace impulse responses with.
-
-        Parameters
-        ----------
-        method : str, default 'auto'
-            A method marked ``fit`` in ``lrdframe.methods()``. 'auto' is the model that leads the
-            average of ``estimate()``, fitted by its exact likelihood, with the trend, season, level
-            shifts, outliers and changing variance that are more likely than not. Its forecasts
-            average over all the models.
-
-        Returns
-        -------
-        Fit
-            The model of every series.
-
-        Other Parameters
-        ----------------
-        {options}
-
-        References
-        ----------
-        Granger and Joyeux (1980) and Hosking (1981) for the ARFIMA model. ``lrdframe.methods()``
-        has each estimator's source.
-
-        Examples
-        --------
-        >>> import lrdframe
-        >>> fit = lrdframe.datasets.load("nile_flow").lrd.fit("kalman")
-        >>> fit.forecast(2).index.tolist()
-        [1971, 1972]
-        """
-        from lrdframe.api import verbs
-
-        return self._apply(verbs.FitModel(method), options)
-
-    @documents(DataOptions)
-    def restore(
-        self, estimates: Any, *, exog: Any = None, **options: Unpack[DataOptions]
-    ) -> Fit[Data, Table, Curves]:
-        """Rebuild a fit from its stored ``estimates``, on the fitted data and any later values.
-
-        The result is that of ``Fit.apply``. A table that is not of these data raises, which the
-        standardised residuals of each series' first ``nobs + n_missing`` steps reveal. A table
-        holds no covariances and no rival maxima, so ``cov_params`` has only its diagonal,
-        ``modes`` is empty, and ``irf`` has no interval if the model has AR or MA terms.
-
-        A named method searches only to confirm a mismatch before it raises. The table of 'auto'
-        lacks its posterior draws, the dates of events and the cycles, so those steps are fitted
-        again, which gives the whole fit back. Where that does not agree with the table, the
-        table's single model is restored with a warning, unless it has events or a season that was
-        found: then it raises. A table of the first release needs no search.
-
-        Parameters
-        ----------
-        estimates : Series, DataFrame or Dataset
-            ``fit.estimates``, or from ``estimate`` with a named method that has ``fit``. Its
-            ``attrs`` name the model; parquet, netCDF and zarr keep them. Series are matched by
-            label, between pandas and xarray too, and the table may have more than the data.
-        exog : labels, labelled object, mapping or array
-            The regressors over the whole of the data. By default they are the columns or variables
-            that have the names in the table.
-
-        Returns
-        -------
-        Fit
-            The model of every series. The table does not say how the data were read, so give
-            ``time``, ``by`` and ``freq`` as they were given to ``fit``.
-
-        Other Parameters
-        ----------------
-        {options}
-
-        References
-        ----------
-        Durbin and Koopman (2001) for the Kalman filter and its standardised residuals.
-
-        Examples
-        --------
-        >>> import lrdframe
-        >>> nile = lrdframe.datasets.load("nile_flow")
-        >>> stored = nile.loc[:1950].lrd.fit("kalman").estimates
-        >>> nile.lrd.restore(stored).forecast(2).index.tolist()
-        [1971, 1972]
-        """
-        from lrdframe.api.restoring import Restore
-
-        verb = Restore.of(estimates)
-        return self._apply(verb, verb.options(self._obj, {**options, "exog": exog}))
-
-    @documents(FitOptions, WITH_MODEL)
-    def backtest(  # type: ignore[misc]  # its start hides that of a local search
-        self,
-        method: MethodName | str = "auto",
-        *,
-        h: int = 1,
-        start: Any = None,
-        step: Any = None,
-        window: Any = None,
-        refit: int = 1,
-        **options: Unpack[FitOptions],
-    ) -> Backtest[Curves]:
-        """Forecast from many past origins, and score the method beside three baselines.
-
-        An origin's forecast uses no later value of the series. ``exog`` is taken as known at the
-        steps that are forecast. The baselines are the last value ('naive'), the sample mean
-        ('mean'), and a regression on the recent means over three spans ('har').
-
-        Parameters
-        ----------
-        method : str, default 'auto'
-            Any method of ``fit``.
-        h : int, default 1
-            The last horizon. Every origin has h grid steps after it.
-        start : int or time stamp
-            The first step that is forecast: the number of grid steps before it, or its stamp. An
-            integer is always a count, so write a numeric stamp as a float. By default it follows
-            the first ``window``, or without one half of the data. It takes the place of the
-            ``start`` of ``fit``, so a local search begins at its default.
-        step : int or duration
-            The distance between origins, by default one grid step.
-        window : int or duration
-            Fit to only so many of the latest grid steps, or to a fixed duration such as '365D'.
-            Origins wait for a full window. By default the sample grows from the first value.
-        refit : int, default 1
-            The number of origins from one search to the next. In between, the last parameters are
-            applied to the newer data, as by ``Fit.apply``.
-
-        Returns
-        -------
-        Backtest
-            With the tables ``forecasts``, ``scores``, ``baselines`` and ``origins``, and ``plot``.
-
-        Other Parameters
-        ----------------
-        {options}
-
-        References
-        ----------
-        Tashman (2000) for rolling origins, Corsi (2009) for HAR, Hyndman and Koehler (2006) for
-        the scaled error, and Gneiting and Raftery (2007) for the interval score.
-
-        Examples
-        --------
-        >>> import lrdframe
-        >>> b = lrdframe.datasets.load("nile_flow").lrd.backtest("kalman", h=5, start=50)
-        >>> b.scores["mase"].xs(1, level="horizon").round(2).to_dict()
-        {'kalman': 0.65, 'naive': 0.81, 'mean': 0.85, 'har': 0.65}
-        """
-        from lrdframe.api.backtest import RunBacktest
-
-        return self._apply(RunBacktest(method, h, start, step, window, refit), options)
 
     @documents(SweepOptions, WITH_BANDWIDTH + WITH_SCALES)
     def sweep(
@@ -638,100 +473,6 @@ class Accessor(AcrossSeries[Curves], Generic[Data, Table, Curves, Curve]):
 
         return self._apply(verbs.LogSquared(zeros), options)
 
-    @documents(SystemOptions)
-    def joint(
-        self, bandwidth: float = 0.65, *, level: float = 0.95, **options: Unpack[SystemOptions]
-    ) -> Joint:
-        """Estimate the d of several series together, by multivariate local Whittle.
-
-        Correlated series sharpen each other's estimates. They may be stationary or not, with d
-        from -0.5 to 2.5, but not cointegrated: that warns. It takes 2 to 500 series on one grid,
-        over the span that they share, and computes lazy data. A series that cannot be used
-        raises, whatever ``errors`` is.
-
-        Parameters
-        ----------
-        bandwidth : int or float, default 0.65
-            The number of frequencies m, or an exponent a for m = n^a. m must exceed the number of
-            series and regressors by 2.
-        level : float, default 0.95
-            The coverage of the intervals.
-
-        Returns
-        -------
-        Joint
-            With ``estimates``, ``long_run_corr``, ``test_equal`` and ``summary``.
-
-        Other Parameters
-        ----------------
-        {options}
-
-        References
-        ----------
-        Shimotsu (2007) for the estimator, Nielsen (2011) for non-stationary series, and Robinson
-        and Yajima (2002) for the test of equal d.
-
-        Examples
-        --------
-        >>> import lrdframe
-        >>> noise = lrdframe.simulate(2000, 0.3, columns=3, seed=1)
-        >>> j = noise.add(noise.sum(axis=1), axis=0).lrd.joint()
-        >>> j.estimates[["se", "se_alone"]].mean().round(2).to_dict()
-        {'se': 0.03, 'se_alone': 0.05}
-        """
-        from lrdframe.api.systems import RunJoint
-
-        return RunJoint(bandwidth, level).apply(self._in_memory(), options)
-
-    @documents(SystemOptions)
-    def cointegration(
-        self,
-        bandwidth: float = 0.65,
-        rank_bandwidth: float = 0.55,
-        **options: Unpack[SystemOptions],
-    ) -> Cointegration:
-        """Find the combinations of several series that have less memory than the series.
-
-        It allows for drift. It warns if the series do not share one d, if the test does not
-        bear the rank out, or if one series leads another. The data are read as by ``joint``.
-
-        Parameters
-        ----------
-        bandwidth : int or float, default 0.65
-            The number of frequencies m, or an exponent a for m = n^a: for every d, the tests and
-            the vectors.
-        rank_bandwidth : int or float, default 0.55
-            The same for the eigenvalues and the rank. It should be the narrower band.
-
-        Returns
-        -------
-        Cointegration
-            With ``rank, eigenvalues, vectors, d, d_residual, pvalue, resid``, ``summary`` and
-            ``plot``.
-
-        Other Parameters
-        ----------------
-        {options}
-
-        References
-        ----------
-        Robinson and Yajima (2002) and Nielsen and Shimotsu (2007) for the rank, Robinson (1994)
-        for narrow-band least squares, and Chen and Hurvich (2006) for the memory of principal
-        components, on which the test rests.
-
-        Examples
-        --------
-        >>> import lrdframe
-        >>> x = lrdframe.simulate(500, 1.0, seed=0)
-        >>> y = 2 * x + lrdframe.simulate(500, 0.2, seed=1)
-        >>> c = y.to_frame("y").assign(x=x).lrd.cointegration()
-        >>> c.rank, c.vectors["y"].round(1).to_dict()
-        (1, {'y': 1.0, 'x': -2.0})
-        """
-        from lrdframe.api.systems import RunCointegration
-
-        return RunCointegration(bandwidth, rank_bandwidth).apply(self._in_memory(), options)
-
     @property
     def plot(self) -> DataPlots:
         """The plots of the data and of estimates. They need matplotlib, and compute lazy data.
@@ -749,7 +490,3 @@ class Accessor(AcrossSeries[Curves], Generic[Data, Table, Curves, Curve]):
         from lrdframe.api.plots.data import DataPlots
 
         return DataPlots(self._in_memory())
-
-    def _in_memory(self) -> Any:
-        """The object in a form that the plots, ``joint`` and ``cointegration`` can open."""
-        return self._obj

@@ -2,22 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Sequence
 from typing import TYPE_CHECKING, Any, Generic, Unpack
 
+from lrdframe.api.holder import Holder
 from lrdframe.api.kinds import Curves
-from lrdframe.options import MethodName, MethodOptions
+from lrdframe.options import MethodName, MethodOptions, SystemOptions
 from lrdframe.options._declaration import documents
 
 if TYPE_CHECKING:
-    from lrdframe.api.verbs import Verb
+    from lrdframe.api.cointegration import Cointegration
+    from lrdframe.api.joint import Joint
 
 
-class AcrossSeries(Generic[Curves]):
+class AcrossSeries(Holder, Generic[Curves]):
     """A part of ``Accessor``."""
-
-    def _apply(self, verb: Verb[Any], options: Mapping[str, Any]) -> Any:
-        raise NotImplementedError
 
     @documents(MethodOptions)
     def pool(
@@ -121,3 +120,97 @@ class AcrossSeries(Generic[Curves]):
         from lrdframe.api import pooling
 
         return self._apply(pooling.Shrink(method, over), options)
+
+    @documents(SystemOptions)
+    def joint(
+        self, bandwidth: float = 0.65, *, level: float = 0.95, **options: Unpack[SystemOptions]
+    ) -> Joint:
+        """Estimate the d of several series together, by multivariate local Whittle.
+
+        Correlated series sharpen each other's estimates. They may be stationary or not, with d
+        from -0.5 to 2.5, but not cointegrated: that warns. It takes 2 to 500 series on one grid,
+        over the span that they share, and computes lazy data. A series that cannot be used
+        raises, whatever ``errors`` is.
+
+        Parameters
+        ----------
+        bandwidth : int or float, default 0.65
+            The number of frequencies m, or an exponent a for m = n^a. m must exceed the number of
+            series and regressors by 2.
+        level : float, default 0.95
+            The coverage of the intervals.
+
+        Returns
+        -------
+        Joint
+            With ``estimates``, ``long_run_corr``, ``test_equal`` and ``summary``.
+
+        Other Parameters
+        ----------------
+        {options}
+
+        References
+        ----------
+        Shimotsu (2007) for the estimator, Nielsen (2011) for non-stationary series, and Robinson
+        and Yajima (2002) for the test of equal d.
+
+        Examples
+        --------
+        >>> import lrdframe
+        >>> noise = lrdframe.simulate(2000, 0.3, columns=3, seed=1)
+        >>> j = noise.add(noise.sum(axis=1), axis=0).lrd.joint()
+        >>> j.estimates[["se", "se_alone"]].mean().round(2).to_dict()
+        {'se': 0.03, 'se_alone': 0.05}
+        """
+        from lrdframe.api.systems import RunJoint
+
+        return RunJoint(bandwidth, level).apply(self._in_memory(), options)
+
+    @documents(SystemOptions)
+    def cointegration(
+        self,
+        bandwidth: float = 0.65,
+        rank_bandwidth: float = 0.55,
+        **options: Unpack[SystemOptions],
+    ) -> Cointegration:
+        """Find the combinations of several series that have less memory than the series.
+
+        It allows for drift. It warns if the series do not share one d, if the test does not
+        bear the rank out, or if one series leads another. The data are read as by ``joint``.
+
+        Parameters
+        ----------
+        bandwidth : int or float, default 0.65
+            The number of frequencies m, or an exponent a for m = n^a: for every d, the tests and
+            the vectors.
+        rank_bandwidth : int or float, default 0.55
+            The same for the eigenvalues and the rank. It should be the narrower band.
+
+        Returns
+        -------
+        Cointegration
+            With ``rank, eigenvalues, vectors, d, d_residual, pvalue, resid``, ``summary`` and
+            ``plot``.
+
+        Other Parameters
+        ----------------
+        {options}
+
+        References
+        ----------
+        Robinson and Yajima (2002) and Nielsen and Shimotsu (2007) for the rank, Robinson (1994)
+        for narrow-band least squares, and Chen and Hurvich (2006) for the memory of principal
+        components, on which the test rests.
+
+        Examples
+        --------
+        >>> import lrdframe
+        >>> x = lrdframe.simulate(500, 1.0, seed=0)
+        >>> y = 2 * x + lrdframe.simulate(500, 0.2, seed=1)
+        >>> c = y.to_frame("y").assign(x=x).lrd.cointegration()
+        >>> c.rank, c.vectors["y"].round(1).to_dict()
+        (1, {'y': 1.0, 'x': -2.0})
+        """
+        from lrdframe.api.systems import RunCointegration
+
+        return RunCointegration(bandwidth, rank_bandwidth).apply(self._in_memory(), options)
