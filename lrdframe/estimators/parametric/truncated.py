@@ -29,6 +29,7 @@ _SHORTEST_REGIME = 10  # observations on each side of a variance break, to estim
 # saves enough to be worth a second search.
 _KEPT_STATES = 4
 _FEWEST_GUIDED_LAGS = 15
+_CLOSE_LOGLIK, _APART = 2.0, 0.02  # two maxima this near in height and far apart are close rivals
 # Roughly, the cost of a step of that filter from all starts, and the share of exact work left.
 _GUIDE_SECONDS = 1e-6
 _EXACT_SHARE = 0.12
@@ -96,8 +97,42 @@ def _shift_starts(n: int) -> list[_ShiftStart]:
     return [hardly_any, rare_and_large, frequent_and_small]
 
 
-def _from_guide(plan: Plan, records: np.ndarray) -> Plan:
-    """The plan that starts once at each maximum of the cheaper filter's likelihood."""
+def _has_vanished(plan: Plan, records: np.ndarray) -> np.ndarray:
+    """Series x start: whether the shifts are too small there to bear on the likelihood."""
+    k = len(plan.free)
+    size = list(plan.free).index(SHIFT_VAR)
+    slope = records[..., POINT + k + size]
+    curvature = records[..., POINT + 3 * k + size * (k + 1)]
+    return np.asarray(np.maximum(abs(slope), abs(curvature)) < SAME_LOGLIK)
+
+
+def _without_shifts(plan: Plan, records: np.ndarray) -> Plan:
+    """One start with the shifts held at their least size, where no search has ended there."""
+    starts, low, high = (box[:, :1].copy() for box in (plan.starts, plan.low, plan.high))
+    size = list(plan.free).index(SHIFT_VAR)
+    starts[..., size] = low[..., size]
+    is_held = np.isin(plan.free, (SHIFT_PROB, SHIFT_VAR))
+    low[..., is_held] = high[..., is_held] = starts[..., is_held]
+    starts[_has_vanished(plan, records).any(axis=1)] = np.nan
+    return plan._replace(starts=starts, low=low, high=high)
+
+
+def _has_close_rivals(records: np.ndarray) -> np.ndarray:
+    """For each series, whether maxima that differ in their first parameter are nearly level."""
+    value = np.nan_to_num(records[..., VALUE], nan=np.inf)
+    is_close = value < value.min(axis=1, keepdims=True) + _CLOSE_LOGLIK
+    first = records[..., POINT]
+    highest = first.max(axis=1, where=is_close, initial=-np.inf)
+    return np.asarray(highest - first.min(axis=1, where=is_close, initial=np.inf) > _APART)
+
+
+def _from_guide(plan: Plan, records: np.ndarray, plain: np.ndarray) -> Plan:
+    """The plan that starts once at each maximum of the cheaper filter's likelihood.
+
+    Among close rivals the path of a search decides, so such a series keeps its own starts.
+    ``plain`` has the records without shifts, which may be one of those rivals.
+    """
+    is_guided = ~_has_close_rivals(np.concatenate([records, plain], axis=1))[:, None, None]
     k = len(plan.free)
     value = records[..., VALUE]
     point = records[..., POINT : POINT + k]
@@ -106,13 +141,14 @@ def _from_guide(plan: Plan, records: np.ndarray) -> Plan:
     is_repeat = np.tril(same_height & same_first, -1).any(axis=2)
     starts = np.where(np.isfinite(value)[..., None], point, plan.starts)
     starts[is_repeat] = np.nan
+    starts = np.where(is_guided, starts, plan.starts)
 
     # Where the shifts have vanished, their two parameters would only drift, so they are held.
-    size = list(plan.free).index(SHIFT_VAR)
-    slope = records[..., POINT + k + size]
-    curvature = records[..., POINT + 3 * k + size * (k + 1)]
-    has_vanished = np.maximum(abs(slope), abs(curvature)) < SAME_LOGLIK
-    is_held = has_vanished[..., None] & np.isin(plan.free, (SHIFT_PROB, SHIFT_VAR))
+    is_held = (
+        is_guided
+        & _has_vanished(plan, records)[..., None]
+        & np.isin(plan.free, (SHIFT_PROB, SHIFT_VAR))
+    )
     low, high = (np.where(is_held, starts, edge) for edge in (plan.low, plan.high))
     return plan._replace(starts=starts, low=low, high=high)
 
@@ -174,7 +210,10 @@ class Switching(TruncatedAr):
         if self._has_guide(lags, plan.q) and SHIFT_VAR in plan.free:
             guide = empty_records(plan)
             switching.fit(*data, _KEPT_STATES, plan, guide)
-            plan = _from_guide(plan, guide)
+            no_shifts = _without_shifts(plan, guide)
+            plain = empty_records(no_shifts)
+            switching.fit(*data, _KEPT_STATES, no_shifts, plain)
+            plan = _from_guide(plan, guide, plain)
         switching.fit(*data, lags, plan, records)
 
     def _has_guide(self, lags: int, q: int) -> bool:

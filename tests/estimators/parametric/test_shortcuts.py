@@ -33,3 +33,12 @@ def test_the_guided_search_for_shifts_ends_at_the_exact_maximum(shift, missing, 
     assert guided["status"] == plain["status"]
     for name in ("d", "se", "sigma2", "loglik"):
         assert guided[name] == pytest.approx(plain[name], abs=1e-4)
+
+
+@pytest.mark.parametrize("seed", [13, 377])
+def test_close_rivals_are_left_to_the_exact_search(seed, monkeypatch):
+    """On these series the cheaper filter leads to another maximum than the exact one."""
+    y = lrdframe.simulate(N, 0.3, shift_prob=0.02, shift_var=0.3, seed=seed)
+    guided = y.lrd.estimate("mss-ar")
+    monkeypatch.setattr(truncated, "_FEWEST_GUIDED_LAGS", np.inf)
+    assert guided["d"] == pytest.approx(y.lrd.estimate("mss-ar")["d"], abs=1e-4)
