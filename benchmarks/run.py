@@ -11,6 +11,7 @@ import functools
 import math
 import sys
 import tempfile
+import time
 import tracemalloc
 from pathlib import Path
 
@@ -113,7 +114,7 @@ def default() -> None:
     from scripts import designs
 
     clean = "auto, 10% gaps"
-    faster(clean, "statsmodels", peers.statsmodels(panel(1000, **GAPS)), at_least=5)
+    faster(clean, "statsmodels", peers.statsmodels(panel(1000, **GAPS)), at_least=10)
     faster("auto", "statsmodels", peers.statsmodels(panel(1000)), at_least=5)
 
     def cost(design: designs.Design) -> float:
@@ -148,7 +149,8 @@ def paths() -> None:
 def start_up() -> None:
     imports = best_of(7, lambda: run_python("import pandas, xarray"))
     within("import lrdframe", "pandas and xarray", imports, at_most=1.5)
-    within("first kalman result, empty cache", "the imports", imports, at_most=25)
+    within("first kalman result, empty cache", "the imports", imports, at_most=20)
+    within("first auto result, empty cache", "the imports", imports, at_most=40)
     within("first kalman result, warm cache", "the imports", imports, at_most=3)
 
 
@@ -170,15 +172,20 @@ def peak_bytes(work: workloads.Work) -> int:
 
 
 def memory() -> None:
-    panel(1, n=100).lrd.fit("kalman").forecast(12)  # Loading the kernels must not count.
+    for method in ("kalman", "auto"):  # Loading the kernels must not count.
+        panel(1, n=100).lrd.fit(method, errors="ignore").forecast(12)
     for n in (10**5, 10**6):
         y = panel(1, n=n, **GAPS)
         works = {
             "kalman": functools.partial(y.lrd.estimate, "kalman"),
             "forecast(12)": functools.partial(y.lrd.fit("kalman").forecast, 12),
+            "auto and its forecast": lambda y=y: y.lrd.fit(errors="ignore").forecast(12),
         }
         for name, work in works.items():
-            print(f"{name}, gaps, n = {n:,}: {peak_bytes(work) / n:.0f} bytes a step")
+            start = time.perf_counter()
+            peak = peak_bytes(work)
+            cost = 1e6 * (time.perf_counter() - start) / n
+            print(f"{name}, gaps, n = {n:,}: {peak / n:.0f} bytes and {cost:.2f} us a step")
 
 
 def costs() -> None:

@@ -176,6 +176,7 @@ WORKLOADS = {
     "kalman, 10% gaps, n = 10^5": estimating("kalman", 2, GAPS | {"n": 10**5}, repeats=2),
     "import lrdframe": in_new_process("import lrdframe", repeats=7),
     "first kalman result, empty cache": with_empty_cache(FIRST_RESULT),
+    "first auto result, empty cache": with_empty_cache(FIRST_RESULT.replace("kalman", "auto")),
     "first kalman result, warm cache": in_new_process(FIRST_RESULT, repeats=5),
     "kalman, 10,000 series, one thread": at_scale(wide_frame, n_jobs=1),
     "kalman, 10,000 series, two threads": at_scale(wide_frame, n_jobs=2),
