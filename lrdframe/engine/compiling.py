@@ -15,10 +15,10 @@ _WAIT = (
     "(the default)."
 )
 _KEPT = (
-    "Later sessions reuse the result. `python -m lrdframe precompile` compiles everything ahead."
+    "Later processes reuse the result. `python -m lrdframe precompile` compiles everything ahead."
 )
 _NOT_KEPT = (
-    "No cache folder is writable, so every session will compile again. Set NUMBA_CACHE_DIR to a "
+    "No cache folder is writable, so every process will compile again. Set NUMBA_CACHE_DIR to a "
     "writable folder; `python -m lrdframe precompile` then fills it."
 )
 

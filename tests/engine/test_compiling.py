@@ -132,5 +132,5 @@ lrdframe.asymptotic_se("mde", 100, d=0.1)
 
     first = output()
     assert first.startswith(f"0 cached: {NOTICE}")
-    assert "Later sessions reuse" in first
+    assert "Later processes reuse" in first
     assert output() == ""

@@ -23,6 +23,7 @@ FEWEST_SERIES = 2
 # about the first multiple of se^2, give or take the second. Many series would take that for spread.
 _EXCESS, _EXCESS_DOUBT = 8.0, 5.0
 _LARGEST_EXCESS = 0.3
+_ROUNDING = 1e-8
 _COMMON_CAUTION = 0.25  # a pool has each caution that this share of its series have
 
 
@@ -48,7 +49,7 @@ class Effects:
         self.has_estimate = np.isfinite(estimates.d + estimates.variance) & (estimates.variance > 0)
         self.is_used = self.has_estimate & estimates.counts
         self.n_series = _total(self.is_used)
-        self.count = np.where(self.n_series >= FEWEST_SERIES, self.n_series, np.nan)
+        self.count = self.if_enough(self.n_series)
         self.d = np.where(self.has_estimate, estimates.d, 0.0)
 
         nominal = np.where(self.has_estimate, estimates.variance, 1.0)
@@ -61,10 +62,14 @@ class Effects:
         self.errors = np.where(self.is_used[..., None], errors, 0.0)
 
         precision = self.is_used / self.variance
-        self.precision = _total(precision) + 0 * self.count
+        self.precision = self.if_enough(_total(precision))
         self.shares = precision / self.precision
         deviations = self.d - _total(self.shares * self.d)
         self.q = _total(precision * deviations**2)
+
+    def if_enough(self, of_pool: Any) -> Any:
+        """NaN for a pool of too few series. Unlike a zero, that divides without a warning."""
+        return np.where(self.n_series >= FEWEST_SERIES, of_pool, np.nan)
 
     def error_of(self, shares: Any) -> Any:
         """By stretch: the error of a weighted mean."""
@@ -104,7 +109,7 @@ class Effects:
         doubt = _EXCESS_DOUBT / _EXCESS * _total(self.is_used * self.excess) / self.count
         squares = squares + (doubt * mean) ** 2 / 2
         # Copies of one series leave nothing to test.
-        scale = np.where(mean > np.finfo(float).eps ** 0.5, squares, np.nan) / (mean + (mean == 0))
+        scale = squares / np.where(mean > _ROUNDING, mean, np.nan)
         return scipy.special.chdtrc(np.maximum(mean / scale, 1), self.q / scale)
 
     def caution(self) -> Any:

@@ -29,7 +29,7 @@ def _spreads(effects: Effects, own_variance: Any) -> Any:
     """Pool x 1 x point: a grid that covers the posterior of the spread."""
     centre = effects.spread_squared
     information = (effects.is_used / (own_variance + centre) ** 2).sum(axis=-1, keepdims=True) / 2
-    reach = _REACH / np.sqrt(np.where(information > 0, information, np.nan))
+    reach = _REACH / np.sqrt(effects.if_enough(information))
     low = np.sqrt(np.maximum(centre - reach, 0))
     high = np.sqrt(centre + reach * (1 + _FEW_SERIES / effects.count))
     return low[..., None] + (high - low)[..., None] * _GRID
@@ -54,7 +54,7 @@ def shrink(estimates: Estimates, z: float) -> Fields:
     own = own_variance[..., None]
     precision = 1 / (own + _spreads(effects, own_variance) ** 2)
     weights = effects.is_used[..., None] * precision
-    total = weights.sum(axis=-2, keepdims=True) + 0 * effects.count[..., None]
+    total = effects.if_enough(weights.sum(axis=-2))[..., None, :]
     mean = (weights * d).sum(axis=-2, keepdims=True) / total
     by_series = effects.is_used[..., None] * np.log(precision) - weights * (d - mean) ** 2
     log_posterior = (by_series.sum(axis=-2, keepdims=True) - np.log(total)) / 2
