@@ -47,11 +47,11 @@ def export(commit: str, folder: Path) -> None:
 
 
 @contextlib.contextmanager
-def worker(tree: Path) -> Iterator[Timer]:
+def worker(tree: Path, **environment: str) -> Iterator[Timer]:
     """A function that times a named workload once, in a process that uses this tree."""
     with subprocess.Popen(
         [sys.executable, HERE / "worker.py"],
-        env=os.environ | {"PYTHONPATH": str(tree)},
+        env=os.environ | environment | {"PYTHONPATH": str(tree)},
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         text=True,

@@ -1,6 +1,7 @@
 """Time lrdframe beside its peers, in one run, and print the ratios.
 
-    python benchmarks/run.py [peers] [models] [default] [paths] [start] [scale] [memory] [costs]
+    python benchmarks/run.py [peers] [models] [default] [paths] [avx2] [start] [scale]
+                             [memory] [costs]
 
 Needs the dev extra, and for three rows R with fracdiff. whittlehurst pins an old numba, so give
 it an environment of its own, and name that Python in WHITTLEHURST_PYTHON. Run on an idle machine.
@@ -26,6 +27,10 @@ import lrdframe
 
 TURNS = 40
 DESIGN_SERIES = 40
+AVX2_ROWS = (
+    *("lw, 10,000 series", "whittle", "elw", "kalman", "kalman, 10% gaps"),
+    *("kalman (1, 1), data ARMA(0.5, 0.3)", "auto, 10% gaps"),
+)
 WORKLOADS = workloads.WORKLOADS | workloads.NEWER_WORKLOADS
 
 
@@ -146,6 +151,20 @@ def paths() -> None:
     faster(name, "the release", released / WORKLOADS[name].count, at_least=3)
 
 
+def avx2() -> None:
+    """The main rows compiled for AVX2 alone, in turns with the same for this processor."""
+    root = Path(lrdframe.__file__).parents[1]
+    with tempfile.TemporaryDirectory() as cache:
+        settings = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "", "NUMBA_CACHE_DIR": cache}
+        with against_release.worker(root, **settings) as narrow:
+            for name in AVX2_ROWS:
+                workload = WORKLOADS[name]
+                work = workload.prepare()
+                turns = [(narrow(name), seconds(work)) for _ in range(1 + workload.repeats)]
+                mine, own = (min(times) / workload.count for times in zip(*turns, strict=True))
+                print(f"{name:<40}{1e3 * mine:>11.4f}{1e3 * own:>11.4f} ms {mine / own:>6.2f}x")
+
+
 def start_up() -> None:
     imports = best_of(7, lambda: run_python("import pandas, xarray"))
     within("import lrdframe", "pandas and xarray", imports, at_most=1.5)
@@ -201,6 +220,7 @@ PARTS = {
     "models": models,
     "default": default,
     "paths": paths,
+    "avx2": avx2,
     "start": start_up,
     "scale": at_scale,
     "memory": memory,
