@@ -68,7 +68,7 @@ class AcrossSeries(Holder, Generic[Curves]):
         --------
         >>> import lrdframe
         >>> pooled = lrdframe.simulate(200, 0.3, columns=100, seed=0).lrd.pool(errors="ignore")
-        >>> pooled[["d", "ci_low", "ci_high"]].round(2).tolist()
+        >>> pooled[["d", "ci_low", "ci_high"]].astype(float).round(2).tolist()
         [0.3, 0.28, 0.31]
         """
         from lrdframe.api import pooling

@@ -18,7 +18,7 @@ def without_freq(stamps):
 @pytest.mark.parametrize("freq", ["YS", "ME", "SMS", "W", "B", "D", "7h"])
 def test_nanosecond_stamps_widen_past_2262(freq, zone):
     whole = pd.date_range(
-        {"YS": "2200", "ME": "2260"}.get(freq, "2261"), periods=2000, freq=freq, tz=zone
+        {"YS": "2200", "ME": "2260"}.get(freq, "2261"), periods=2000, freq=freq, tz=zone, unit="us"
     )
     past = pd.date_range(whole[0], periods=25, freq=freq, unit="ns")
     for stamps in (past, without_freq(past)):
