@@ -1,5 +1,6 @@
 """``pool`` and ``shrink`` on a dask frame: a short row a series, and one task to join them."""
 
+import functools
 from typing import Any
 
 import dask
@@ -42,12 +43,14 @@ def lazily(verb: Pooling, options: Options, parts: list[Any], empty: Any) -> Any
     groups = pools.LabelledPools(container, verb.over)
     meta = _combined([_rows(empty, verb, silent, None)], verb, groups, estimator)
 
-    own_verb, own_options, *others = (
-        dask.delayed(value, traverse=False) for value in (verb, options, groups, estimator)
-    )
+    # Each enters the graph once, and dask does not look inside.
+    once = functools.partial(dask.delayed, traverse=False)
+    own_verb = once(verb)
+    own_options = once(options)
     clock = None
     if container.keys:
         stamps = [dask.delayed(_stamps)(part, own_verb, own_options) for part in parts]
         clock = dask.delayed(pools.shared_clock)(stamps)
     tables = [dask.delayed(_rows)(part, own_verb, own_options, clock) for part in parts]
-    return partitions.collect([dask.delayed(_combined)(tables, own_verb, *others)], meta)
+    combined = dask.delayed(_combined)(tables, own_verb, once(groups), once(estimator))
+    return partitions.collect([combined], meta)
