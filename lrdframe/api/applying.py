@@ -48,7 +48,7 @@ class Source:
         first = np.zeros((*container.shape, 1))
         if fitted.model.by_series:
             timelines = container.timelines()
-            job = predictions.Span(fitted.model, container.segments.length)
+            job = predictions.Span(fitted.model)
             first = job.read(container.run(job, quiet=True), "first")[..., None]
         steps = comparing.Steps.of(container.grid)
         labelled = (container.labels(), fitted.rows, _groups(container))

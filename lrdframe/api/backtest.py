@@ -206,8 +206,8 @@ class RunBacktest(verbs.Verb[RollingOrigin]):
         if container.single and not container.lazy:  # its origins get the threads and the bar
             sharing = container.threads, container.progress
             container.progress = False
-            return RollingOrigin(model, placed, grid.lengths, settings, *sharing)
-        return RollingOrigin(model, placed, grid.lengths, settings)
+            return RollingOrigin(model, placed, settings, *sharing)
+        return RollingOrigin(model, placed, settings)
 
     def result(self, container: Container, job: RollingOrigin) -> Backtest:
         container.detach()

@@ -89,7 +89,7 @@ class Fitted:
         return self._run(predictions.Observed(self.model, self.container.longest))
 
     def span(self) -> Fields:
-        return self._run(predictions.Span(self.model, self.container.segments.length))
+        return self._run(predictions.Span(self.model))
 
     @property
     def has_season(self) -> bool:
@@ -103,7 +103,7 @@ class Fitted:
                 "such as season='year', or season=12 for a period in steps."
             )
         calendars = self.container.grid.cycles()
-        job = predictions.Seasonal(self.model, calendars, self.container.segments.length)
+        job = predictions.Seasonal(self.model, calendars)
         return self._run(job) if quiet else self._predict(job)
 
     def smooth(self, level: float | None) -> Fields:
@@ -156,7 +156,7 @@ class Fitted:
         """Series x event x column, and the grid step of each series' first value."""
         packed = self.read("_events")
         # The start needs no estimate, so a lazy fit runs only once.
-        job = predictions.Span(self.model, self.container.segments.length)
+        job = predictions.Span(self.model)
         first = np.asarray(job.read(self.container.run(job, quiet=True), "first"))
         if (distinct := self.container.distinct()) is not None:
             packed = np.where(distinct[..., None], packed, np.nan)

@@ -104,9 +104,8 @@ class Pooling(Verb[Estimator]):
         return self.combine(groups, rows, job)
 
     def _require_some(self, rows: np.ndarray, estimator: Estimator) -> None:
-        usable = effects.Effects(
-            _estimates(rows.reshape(-1, rows.shape[-1]), estimator)
-        ).n_series.item()
+        estimates = _estimates(rows, estimator)
+        usable = np.count_nonzero(estimates.are_usable() & estimates.counts)
         if usable < effects.FEWEST_SERIES:
             raise DataError(
                 f"{self.name} needs {effects.FEWEST_SERIES} series with an estimate and a standard "

@@ -6,7 +6,7 @@ series, and every container builds its answer, and dask its meta, from that layo
 
 import functools
 import json
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum, IntEnum, auto
 from typing import Any, TypeAlias
 
@@ -100,6 +100,11 @@ class Block:
     first: np.ndarray = field(default_factory=lambda: np.zeros(1, int))  # of y, in its segment
     kept: np.ndarray | None = None  # the steps that y holds, if gaps were dropped; exog has all
     steps_per: np.ndarray | None = None  # for each series, the steps in the job's ``per``
+
+    def take(self, series: np.ndarray) -> "Block":
+        """Some of the series. Each array has a row a series, or one row that all share."""
+        arrays = {name: value for name, value in vars(self).items() if value is not None}
+        return replace(self, **{name: value[series % len(value)] for name, value in arrays.items()})
 
 
 class Job:

@@ -36,6 +36,9 @@ class Estimates(NamedTuple):
     influence: Any
     accuracy: Accuracy
 
+    def are_usable(self) -> Any:
+        return np.isfinite(self.d + self.variance) & (self.variance > 0)
+
 
 def _total(values: Any) -> Any:
     return values.sum(axis=-1, keepdims=True)
@@ -46,7 +49,7 @@ class Effects:
 
     def __init__(self, estimates: Estimates) -> None:
         self.estimates = estimates
-        self.has_estimate = np.isfinite(estimates.d + estimates.variance) & (estimates.variance > 0)
+        self.has_estimate = estimates.are_usable()
         self.is_used = self.has_estimate & estimates.counts
         self.n_series = _total(self.is_used)
         self.count = self.if_enough(self.n_series)

@@ -13,6 +13,7 @@ from lrdframe.errors import DataError
 from lrdframe.estimators.base import CONTAINER_OPTIONS, Detrending
 from lrdframe.estimators.cautions import seasonal
 from lrdframe.estimators.design import Design
+from lrdframe.estimators.semiparametric.base import frequency_count
 from lrdframe.kernels.series.values import fill
 from lrdframe.options import SystemOptions
 from lrdframe.options._declaration import declared
@@ -20,7 +21,6 @@ from lrdframe.options._declaration import declared
 MOST_SERIES = 500  # the work grows like the cube of their number
 FEWEST_FREQUENCIES = 6  # with fewer, the normal approximations have nothing to stand on
 _TRENDS = ("auto", "c", "ct", "ctt")
-_ROUNDING = 1e-9  # a power that is a whole number may be computed as slightly less
 # What is left of a series is rounding if its amplitude is below this share of the series' own.
 _FLAT = 1e-12
 # An eigenvalue of a correlation matrix below this is an identity, perhaps stored as float32.
@@ -59,10 +59,6 @@ def read_bandwidth(name: str, value: Any) -> float:
         f"{name} must be a whole number from {FEWEST_FREQUENCIES} to n/2, "
         f"or an exponent between 0 and 1; not {value!r}."
     )
-
-
-def _frequencies(bandwidth: float, n: int) -> int:
-    return bandwidth if isinstance(bandwidth, int) else math.floor(n**bandwidth + _ROUNDING)
 
 
 class Gather(Detrending):
@@ -104,7 +100,7 @@ class Gather(Detrending):
         series = self.design.remove(block)
         fields["status"] = np.where(series.flat, Status.constant, Status.ok)
         if self.warns:
-            m = min(_frequencies(self.bandwidth, series.n), series.n // 2)
+            m = min(frequency_count(self.bandwidth, series.n), series.n // 2)
             fields |= seasonal.check(series, block, np.full(len(series), m))
         return fields
 
@@ -130,7 +126,7 @@ class Sample:
 
     def frequencies(self, name: str, bandwidth: float) -> int:
         """The number of frequencies, of which there must be one for each series and regressor."""
-        m = _frequencies(bandwidth, self.n)
+        m = frequency_count(bandwidth, self.n)
         needed = max(len(self.values) + len(self.exog) + 2, FEWEST_FREQUENCIES)
         most = (self.n - 1) // 2
         if needed <= m <= most:

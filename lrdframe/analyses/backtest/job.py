@@ -24,7 +24,7 @@ _MOST_SECONDS = 0.1
 
 
 class RollingOrigin(Job):
-    """``lengths`` has the steps of each group. ``settings`` are the verb's own, with h and refit.
+    """``settings`` are the verb's own, with h and refit.
 
     ``threads`` and ``progress`` are for the origins of one block.
     """
@@ -37,14 +37,12 @@ class RollingOrigin(Job):
         self,
         model: Parametric,
         origins: Origins,
-        lengths: np.ndarray,
         settings: Mapping[str, Any],
         threads: int | None = 1,
         progress: bool | None = False,
     ) -> None:
         self.model = model
         self.origins = origins
-        self.lengths = lengths
         self.h: int = settings["h"]
         self.refit: int = settings["refit"]
         self.threads = threads
@@ -87,8 +85,8 @@ class RollingOrigin(Job):
 
     def compute(self, block: Block) -> Fields:
         # A block begins at its series' first values, and origins count from their groups' starts.
-        groups = block.segment % len(self.lengths)
-        skipped = (self.lengths[groups] - block.y.shape[1])[:, None]
+        groups = block.segment % len(self.origins.last)
+        skipped = block.first[:, None]
         first = np.maximum(self.origins.first[groups] - skipped, 0)
         last = self.origins.last[groups] - skipped
         begun = last >= 0

@@ -17,13 +17,6 @@ _COST_OF_SHIFTS = 240
 _OWN_MODEL_SECONDS = 3e-3
 
 
-def _one_series(block: Block, i: int) -> Block:
-    """The arrays of a block have a row a series, or one row that all share."""
-    arrays = {name: value for name, value in vars(block).items() if value is not None}
-    rows = {name: value[[i % len(value)]] for name, value in arrays.items()}
-    return dataclasses.replace(block, **rows)
-
-
 class OnModel(Job):
     """A job that runs on the series of a fit. ``z`` is the half-width of its intervals.
 
@@ -57,7 +50,8 @@ class OnModel(Job):
         block = dataclasses.replace(block, y=logs.take(block.y, self.model.in_logs(block.extra)))
         if not self.model.by_series:
             return self.predict(block)
-        parts = [self._under_own_model(_one_series(block, i)) for i in range(len(block.y))]
+        alone = np.arange(len(block.y))[:, None]
+        parts = [self._under_own_model(block.take(series)) for series in alone]
         return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 
     def _under_own_model(self, block: Block) -> Fields:

@@ -122,7 +122,7 @@ class Carry(Job):
                 return old, is_shift
             stamps = timelines.old[int(old_group)][int(old_first) + old]
             places, on_stamp = comparing.locate(stamps, timeline)
-            steps = places - (len(timeline) - block.y.shape[1])
+            steps = places - block.first[i]
             has_both_sides = (steps > 0) & (steps <= observed[-1])
             return steps, np.where(is_shift, has_both_sides, on_stamp & np.isin(steps, observed))
 

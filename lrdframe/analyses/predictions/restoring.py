@@ -3,7 +3,6 @@
 A series' *span* is the stretch that was fitted: its first nobs + n_missing steps.
 """
 
-import dataclasses
 from collections.abc import Mapping
 from enum import IntEnum
 
@@ -98,8 +97,7 @@ def _agree(model: Parametric, stored: np.ndarray, found: np.ndarray) -> bool:
 
 def _spans(block: Block, series: np.ndarray, n: int) -> Block:
     """The first n steps of some series."""
-    arrays = {name: value for name, value in vars(block).items() if value is not None}
-    part = dataclasses.replace(block, **{name: v[series % len(v)] for name, v in arrays.items()})
+    part = block.take(series)
     part.y = np.ascontiguousarray(part.y[:, :n])
     part.exog = np.ascontiguousarray(part.exog[..., :n])
     part.nobs = (~np.isnan(part.y)).sum(axis=1)

@@ -6,7 +6,6 @@ import scipy.special
 
 from lrdframe.analyses.predictions.base import OnModel
 from lrdframe.analyses.predictions.smoothing import Smoother
-from lrdframe.analyses.predictions.span import first_step
 from lrdframe.engine.schema import Block, Fields
 from lrdframe.estimators.design import Residuals
 from lrdframe.estimators.parametric.base import Parametric
@@ -23,24 +22,23 @@ _MOST_FOUND = 36
 class Seasonal(OnModel):
     """Harmonics as amplitude * cos(2 pi (t - phase) / period), with t = 0 at the grid's start.
 
-    ``calendars`` holds the periods of each group's named seasons, and ``lengths`` its steps. A
-    series with fewer harmonics than another has NaN for the rest. ``pvalue`` is that of Wald's test
-    that the harmonic is absent.
+    ``calendars`` holds the periods of each group's named seasons. A series with fewer harmonics
+    than another has NaN for the rest. ``pvalue`` is that of Wald's test that the harmonic is
+    absent.
     """
 
     fields = ("period", "amplitude", "se", "phase", "pvalue")
     curves = fields
 
-    def __init__(self, model: Parametric, calendars: np.ndarray, lengths: np.ndarray) -> None:
+    def __init__(self, model: Parametric, calendars: np.ndarray) -> None:
         super().__init__(model)
-        self.lengths = lengths
         _, examples = np.unique(np.nan_to_num(calendars), axis=0, return_index=True)
         counts = [len(model.design.on(calendars[group]).cycles) for group in examples]
         self.size = _MOST_FOUND if model.finds_season else max([1, *counts])
         self.axis: pd.Index = pd.RangeIndex(1, self.size + 1, name="harmonic")
 
     def predict(self, block: Block) -> Fields:
-        first = first_step(block, self.lengths)
+        first = block.first
         _, fitted = self.parameters(block)
         prepared = Smoother(self, block)
         design = prepared.series.design

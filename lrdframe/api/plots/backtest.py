@@ -129,10 +129,11 @@ def _draw_forecasts(
     ax: Any, part: Backtested, series: int, trace: common.Trace, horizon: int | None
 ) -> None:
     job = part.job
-    group = series % len(job.lengths)
+    lengths = part.container.grid.lengths
+    group = series % len(lengths)
     origins = job.origins.last[group]
     origins = origins[origins != NO_ORIGIN]
-    n = job.lengths[group]
+    n = lengths[group]
     time = TimeAxis(ax, part.container, series, trace.curves["observed"][:n])
     first = origins[0] if len(origins) else 0
     shown = np.arange(max(first - max(int(_PAST_SHARE * (n - first)), _SHORTEST_PAST), 0), n)

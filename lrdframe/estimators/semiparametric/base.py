@@ -25,6 +25,11 @@ _ROUNDING = 1e-9
 _AUTO_MARGIN = 2
 
 
+def frequency_count(bandwidth: float, n: int) -> int:
+    """For a bandwidth that is that count as an int, or else an exponent of n."""
+    return bandwidth if isinstance(bandwidth, int) else math.floor(n**bandwidth + _ROUNDING)
+
+
 def per_bandwidth(function: Callable[..., float], m: np.ndarray, *args: Any) -> np.ndarray:
     """``function(m[i], *args)`` for every series, called once for each distinct bandwidth."""
     if (m == m[0]).all():
@@ -97,9 +102,7 @@ class Local(Estimator):
 
         Only the default exponent is capped, so that it works for the shortest series too.
         """
-        if isinstance(bandwidth, int):
-            return bandwidth
-        m = math.floor(n**bandwidth + _ROUNDING)
+        m = frequency_count(bandwidth, n)
         if bandwidth == self.method.options["bandwidth"]:
             return min(m, self.largest(n))
         return m
