@@ -34,6 +34,7 @@ class Model(NamedTuple):
     mean_link: Lanes
     noise: Lanes  # its variance
     cov: LaneArray  # of the states, given the first observation; the filter overwrites it
+    with_v: LaneArray  # the filter's work space, for the covariance of each state with v
 
 
 @helper
@@ -71,4 +72,7 @@ def build(theta: LaneArray, p: int, q: int, n: int, step: float) -> Model:
     noise = noise_ratio(theta)
     cov = first_covariance(parts, arma, noise)
     mean_link = 0.5 * mixture.walk * arma.ma_at_one / arma.ar_at_one
-    return Model(parts.decay, parts.link, arma.ar, arma.ma, parts.shock, mean_link, noise, cov)
+    with_v = lanes.zeros(len(parts.decay) + len(arma.ar) + 2)
+    return Model(
+        parts.decay, parts.link, arma.ar, arma.ma, parts.shock, mean_link, noise, cov, with_v
+    )

@@ -15,19 +15,7 @@ from lrdframe.kernels.statespace.model import Model
 # An input too small to matter, which stops a vanishing vector from decaying into subnormal
 # numbers. Arithmetic on those is slow.
 _TINY = 1e-100
-
-
-@leaf
-def _advance_arma(
-    x: LaneArray, at: int, stride: int, u: Lanes, ar: LaneArray, ma: LaneArray
-) -> None:
-    """Advance the ARMA states and the level with input u. They lie ``stride`` apart from ``at``."""
-    order = len(ar)
-    v = u + x[at] if order else u
-    for i in range(order):
-        following = x[at + (i + 1) * stride] if i + 1 < order else lanes.splat(0.0)
-        x[at + i * stride] = following + ar[i] * v + ma[i] * u
-    x[at + order * stride] += v
+_NO_BASE = -1  # the last ARMA state has no state behind it
 
 
 @leaf
@@ -41,7 +29,14 @@ def advance(model: Model, x: LaneArray, at: int, gain: LaneArray, amount: Lanes)
         x[at + k] = decay[k] * z
     for k in range(len(decay), len(gain)):
         x[at + k] += gain[k] * amount
-    _advance_arma(x, at + len(decay), 1, u, model.ar, model.ma)
+
+    arma = at + len(decay)
+    order = len(model.ar)
+    v = u + x[arma] if order else u
+    for i in range(order):
+        following = x[arma + i + 1] if i + 1 < order else lanes.splat(0.0)
+        x[arma + i] = following + model.ar[i] * v + model.ma[i] * u
+    x[arma + order] += v
 
 
 @leaf
@@ -87,47 +82,88 @@ def _riccati_diagonal(model: Model, gain: LaneArray, precision: Lanes, row_sums:
 
 
 @leaf
+def _riccati_inputs(
+    model: Model, gain: LaneArray, precision: Lanes, with_u: LaneArray
+) -> tuple[Lanes, Lanes, Lanes]:
+    """Turn the row sums of Var(z) into Cov(z', u'), and put Cov(z', v') into ``model.with_v``.
+
+    Returns Var(u'), Cov(u', v') and Var(v').
+    """
+    cov, decay = model.cov, model.decay
+    size = len(decay)
+    first_row = size * len(gain)
+    scaled = precision * gain[size]
+    u_variance = model.shock
+    first_with_u = first_variance = lanes.splat(0.0)  # of r_0
+    for j in range(size):
+        u_variance += with_u[j]
+        with_u[j] = model.link[j] - decay[j] * with_u[j]
+        model.with_v[j] = with_u[j]
+        if len(model.ar):
+            entry = cov[first_row + j] - scaled * gain[j]
+            first_with_u -= entry
+            model.with_v[j] += decay[j] * entry
+    if len(model.ar):
+        first_variance = cov[first_row + size] - scaled * gain[size]
+    u_with_v = u_variance + first_with_u
+    return u_variance, u_with_v, u_with_v + first_with_u + first_variance
+
+
+@leaf
+def _transition(model: Model, k: int) -> tuple[int, Lanes, Lanes]:
+    """The k-th state after z moves to base + on_v v' + on_u u'. This gives those three.
+
+    The base is a state, counted in the same way, or _NO_BASE.
+    """
+    order = len(model.ar)
+    if k < order:
+        return k + 1 if k + 1 < order else _NO_BASE, model.ar[k], model.ma[k]
+    return k, lanes.splat(1.0 if k == order else 0.0), lanes.splat(0.0)
+
+
+@leaf
 def riccati(model: Model, gain: LaneArray, precision: Lanes, with_u: LaneArray) -> None:
     """Replace P by T (P - gain gain' / F) T' + Q, in ``model.cov``, and ``gain`` by the next one.
 
-    The columns of the diagonal states are kept in the lower triangle only. ``with_u`` is work space
-    for the covariance of each state with the next input of the ARMA filter, u' = shock - sum z_k.
+    Only the lower triangle is kept, and each entry is stored once. ``with_u`` is work space for the
+    covariance of each next state with the input of the ARMA filter, u' = shock - sum z_k.
     """
-    cov, decay = model.cov, model.decay
+    cov, decay, with_v = model.cov, model.decay, model.with_v
     size = len(decay)
     states = len(gain)
     level, mean = states - 2, states - 1
     _riccati_diagonal(model, gain, precision, with_u)
+    u_variance, u_with_v, v_variance = _riccati_inputs(model, gain, precision, with_u)
 
-    # Update the other rows, and advance their covariances with z on the side of z.
+    # A state's base is itself or the next, so the row that it reads has not been replaced yet.
     for i in range(size, states):
-        row = i * states
-        scaled = precision * gain[i]
-        total = lanes.splat(0.0)
+        base, on_v, on_u = _transition(model, i - size)
+        row, base_row = i * states, (size + base) * states
+        scaled = precision * gain[size + base]
+        base_with_u = model.mean_link if i == mean else lanes.splat(0.0)
         for j in range(size):
-            entry = cov[row + j] - scaled * gain[j]
-            total -= entry
-            cov[row + j] = decay[j] * entry
-        for j in range(size, states):
-            cov[row + j] -= scaled * gain[j]
-        with_u[i] = total
-    with_u[mean] += model.mean_link
+            entry = lanes.splat(0.0)
+            if base != _NO_BASE:
+                entry = cov[base_row + j] - scaled * gain[j]
+            base_with_u -= entry
+            cov[row + j] = decay[j] * entry + on_v * with_v[j] + on_u * with_u[j]
 
-    # The row sums of Var(z) give Var(u') and Cov(z', u').
-    u_variance = model.shock
-    for j in range(size):
-        u_variance += with_u[j]
-        with_u[j] = model.link[j] - decay[j] * with_u[j]
+        base_with_v = base_with_u
+        if base != _NO_BASE and len(model.ar):
+            base_with_v += cov[base_row + size] - scaled * gain[size]
+        with_u[i] = base_with_u + on_v * u_with_v + on_u * u_variance
+        with_v[i] = base_with_v + on_v * v_variance + on_u * u_with_v
+        for j in range(size, i + 1):
+            other, other_on_v, other_on_u = _transition(model, j - size)
+            entry = lanes.splat(0.0)
+            if base != _NO_BASE and other != _NO_BASE:
+                entry = cov[base_row + size + other] - scaled * gain[size + other]
+            entry += base_with_v * other_on_v + base_with_u * other_on_u
+            cov[row + j] = entry + on_v * with_v[j] + on_u * with_u[j]
 
-    # The ARMA filter is linear, so it advances covariances too: down each column, then along rows.
-    for j in range(states):
-        _advance_arma(cov, size * states + j, states, with_u[j], model.ar, model.ma)
-    _advance_arma(with_u, size, 1, u_variance, model.ar, model.ma)
-    for i in range(size, states):
-        _advance_arma(cov, i * states + size, 1, with_u[i], model.ar, model.ma)
-
-    for j in range(states):
+    for j in range(mean):
         gain[j] = cov[level * states + j]
+    gain[mean] = cov[mean * states + level]
 
 
 @leaf
