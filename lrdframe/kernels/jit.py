@@ -103,7 +103,7 @@ def _inner(function: Function, **options: Any) -> Function:
 
 def helper(function: Function) -> Function:
     """Compile a function that only other kernels call."""
-    return _inner(function)
+    return _inner(function, _nrt=True)
 
 
 def leaf(function: Function) -> Function:

@@ -70,7 +70,7 @@ class Scoring(NamedTuple):
     step: Floats
 
 
-@helper
+@leaf
 def _fill_spectrum(
     bands: Bands, season: Season, theta: LaneArray, p: int, q: int, spectrum: LaneArray
 ) -> None:
@@ -79,7 +79,7 @@ def _fill_spectrum(
         colour(theta, season, spectrum)
 
 
-@helper
+@leaf
 def loss(
     bands: Bands,
     season: Season,
@@ -215,7 +215,7 @@ def _take_step(point: Floats, step: Floats, low: float, high: float) -> None:
         point[a] = clip(moved, -_LARGEST_PARTIAL, _LARGEST_PARTIAL) if a else clip(moved, low, high)
 
 
-@helper
+@leaf
 def _climb(scoring: Scoring, bands: Bands, power: Floats, low: float, high: float) -> bool:
     """Move the point to the surrogate's peak by Fisher scoring. False if a step is not finite."""
     point = scoring.point

@@ -73,7 +73,7 @@ def _put_gaussian_noise(bands: Bands, theta: LaneArray, out: LaneArray) -> None:
         out[b] = lanes.if_less(0.0, theta[FGN], motion * lanes.if_less(d, 0.5, s, 1.0), out[b])
 
 
-@helper
+@leaf
 def spectrum(bands: Bands, theta: LaneArray, p: int, q: int, out: LaneArray) -> None:
     """Put g = f |theta(e^(i lambda))|^2 / |phi(e^(i lambda))|^2 + noise in ``out``, by band.
 

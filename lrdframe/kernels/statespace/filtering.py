@@ -74,8 +74,7 @@ def run_filter(
             product = lanes.splat(1.0)
 
         if complete:
-            chandrasekhar(model, gain, precision, change, work)
-            gain, work = work, gain
+            chandrasekhar(model, gain, precision, change)
         else:
             riccati(model, gain, precision, work)
 

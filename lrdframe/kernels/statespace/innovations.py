@@ -65,8 +65,7 @@ def _record(model: Model, data: Floats, of_levels: bool, out: Floats) -> None:
         mean_variance -= gain[mean] * gain[mean] * precision
 
         if complete:
-            chandrasekhar(model, gain, precision, change, work)
-            gain, work = work, gain
+            chandrasekhar(model, gain, precision, change)
         else:
             riccati(model, gain, precision, work)
 

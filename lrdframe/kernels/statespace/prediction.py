@@ -193,8 +193,7 @@ def _filter_past(model: Model, task: Task, results: Results, series: int, first:
 
         mean_variance -= gain[mean] * gain[mean] * step.precision
         if complete:
-            chandrasekhar(model, gain, step.precision, change, work)
-            gain, work = work, gain
+            chandrasekhar(model, gain, step.precision, change)
         else:
             riccati(model, gain, step.precision, work)
 
@@ -233,8 +232,7 @@ def _run_on(
 
         mean_variance -= gain[mean] * gain[mean] * step.precision
         if complete:
-            chandrasekhar(model, gain, step.precision, change, work)
-            gain, work = work, gain
+            chandrasekhar(model, gain, step.precision, change)
         else:
             riccati(model, gain, step.precision, work)
 

@@ -19,6 +19,17 @@ _NO_BASE = -1  # the last ARMA state has no state behind it
 
 
 @leaf
+def _advance_arma(model: Model, x: LaneArray, at: int, u: Lanes) -> None:
+    """Advance the ARMA states and the level, which are stored from ``at``, with the input u."""
+    order = len(model.ar)
+    v = u + x[at] if order else u
+    for i in range(order):
+        following = x[at + i + 1] if i + 1 < order else lanes.splat(0.0)
+        x[at + i] = following + model.ar[i] * v + model.ma[i] * u
+    x[at + order] += v
+
+
+@leaf
 def advance(model: Model, x: LaneArray, at: int, gain: LaneArray, amount: Lanes) -> None:
     """Replace the state stored from ``at`` by T (state + gain * amount)."""
     decay = model.decay
@@ -29,14 +40,7 @@ def advance(model: Model, x: LaneArray, at: int, gain: LaneArray, amount: Lanes)
         x[at + k] = decay[k] * z
     for k in range(len(decay), len(gain)):
         x[at + k] += gain[k] * amount
-
-    arma = at + len(decay)
-    order = len(model.ar)
-    v = u + x[arma] if order else u
-    for i in range(order):
-        following = x[arma + i + 1] if i + 1 < order else lanes.splat(0.0)
-        x[arma + i] = following + model.ar[i] * v + model.ma[i] * u
-    x[arma + order] += v
+    _advance_arma(model, x, at + len(decay), u)
 
 
 @leaf
@@ -167,19 +171,24 @@ def riccati(model: Model, gain: LaneArray, precision: Lanes, with_u: LaneArray) 
 
 
 @leaf
-def chandrasekhar(
-    model: Model, gain: LaneArray, precision: Lanes, change: LaneArray, next_gain: LaneArray
-) -> None:
-    """Fill in the next gain without forming P, and advance ``change``.
+def chandrasekhar(model: Model, gain: LaneArray, precision: Lanes, change: LaneArray) -> None:
+    """Replace ``gain`` by the next one without forming P, and advance ``change``.
 
     Without gaps the differences are stationary, so each step lowers P by a matrix of rank one,
     change change' / F. That vector obeys the filter's own recursion, with zeros for data.
     """
-    level = len(gain) - 2
-    amount = change[level] * precision
+    decay = model.decay
+    amount = change[len(gain) - 2] * precision
+    error = _TINY - amount
+    u = lanes.splat(0.0)
     for k in range(len(gain)):
-        next_gain[k] = gain[k] - change[k] * amount
-    advance(model, change, 0, gain, _TINY - amount)
+        updated = change[k] + gain[k] * error
+        gain[k] -= change[k] * amount
+        if k < len(decay):
+            u -= updated
+            updated *= decay[k]
+        change[k] = updated
+    _advance_arma(model, change, len(decay), u)
 
 
 @leaf
