@@ -114,6 +114,8 @@ def _lane_models(spectrum: pilot.Spectrum, first_d: float | None) -> list[pilot.
 
 def _tamed(white: Whitened) -> np.ndarray:
     """The series with its largest events shrunk, since they cost the search its digits."""
+    if not white.structure.events:
+        return white.series.y
     first = len(white.columns) - len(white.structure.events)
     size, se = (values[first:] for values in white.coefficients())
     excess = size - np.clip(size, -_LARGEST_Z * se, _LARGEST_Z * se)
@@ -169,6 +171,8 @@ class Weighed(NamedTuple):
 
 def weigh(white: Whitened) -> Weighed:
     events = white.structure.events
+    if not events:
+        return Weighed(np.empty(0), np.empty(0), np.empty(0), 0.0)
     estimates, errors = white.coefficients()
     first = len(estimates) - len(events)
     size, se = estimates[first:], errors[first:]

@@ -13,6 +13,7 @@ from lrdframe.estimators import pilot_spectrum
 from lrdframe.estimators.default.structure import SeasonalFactor
 from lrdframe.kernels.arfima import theta_rows
 from lrdframe.kernels.sampling.candidates import ARFIMA
+from lrdframe.kernels.series.autoregression import levinson
 from lrdframe.kernels.spectral.whittle import Bands
 
 LONGEST_SEASON = 24  # of seasonal ARMA terms; with gaps, the filter costs the square of the lags
@@ -24,7 +25,7 @@ D_RANGE = (-0.48, 1.48)
 _VALUES_A_LAG = 10  # a short series gets a lower order
 # Durbin's method takes a moving average from an autoregression this long.
 _LONG_ORDER = 24
-# Added to each variance, as a share of it, so that a line spectrum has a Cholesky factor too.
+# Added to each variance, as a share of it, so that a line spectrum leaves an error too.
 _JITTER = 1e-9
 # A longer model is sampled if its rough log evidence is within this of the best.
 _PROMISING = 4.0
@@ -39,9 +40,11 @@ class Model(NamedTuple):
     factor: SeasonalFactor = SeasonalFactor()
 
     def spectrum(self, angle: np.ndarray) -> np.ndarray:
-        transfer = np.polynomial.polynomial.polyval(np.exp(1j * angle), np.r_[1.0, -self.ar])
-        memory = (2 * np.sin(angle / 2)) ** (-2 * self.d)
-        return np.asarray(memory / abs(transfer) ** 2 * self.factor.gain(angle))
+        spectrum = (2 * np.sin(angle / 2)) ** (-2 * self.d)
+        if len(self.ar):
+            transfer = np.polynomial.polynomial.polyval(np.exp(1j * angle), [1.0, *-self.ar])
+            spectrum /= abs(transfer) ** 2
+        return np.asarray(spectrum * self.factor.gain(angle))
 
 
 def to_theta(models: list[Model]) -> tuple[np.ndarray, int, int]:
@@ -71,11 +74,13 @@ def _prediction_filters(covariances: np.ndarray) -> tuple[np.ndarray, np.ndarray
     Returns their polynomials 1, -ar1, ... in reverse, as ... x order x lag with the 1 on the
     diagonal, and the variances of their errors.
     """
-    lags = np.arange(covariances.shape[-1])
-    toeplitz = covariances[..., abs(lags[:, None] - lags)] * (1 + _JITTER * np.eye(len(lags)))
-    root = np.linalg.cholesky(toeplitz)
-    deviations = np.diagonal(root, axis1=-2, axis2=-1)
-    return np.linalg.inv(root) * deviations[..., None], deviations**2
+    size = covariances.shape[-1]
+    rows = np.array(covariances, order="C", ndmin=2)
+    rows[:, 0] *= 1 + _JITTER
+    filters = np.zeros((len(rows), size, size))
+    variances = np.empty_like(rows)
+    levinson(rows, filters, variances)
+    return filters.reshape(*covariances.shape, size), variances.reshape(covariances.shape)
 
 
 class Spectrum:
@@ -108,25 +113,24 @@ class Spectrum:
         costs = self.cost * np.arange(variances.shape[1])
         return np.asarray(from_memory[:, None] - self.count * np.log(variances) - costs)
 
-    def _fit(
-        self, d: np.ndarray, whitened: np.ndarray, most: int
-    ) -> tuple[list[Model], np.ndarray]:
-        """The best autoregression at each d, and its evidence."""
+    def _fit(self, d: np.ndarray, whitened: np.ndarray, most: int) -> tuple[np.ndarray, np.ndarray]:
+        """By d and order: the prediction filter, and the evidence."""
         filters, variances = _prediction_filters(self._covariances(whitened, most))
-        evidence = self._evidence(d, variances)
-        orders = evidence.argmax(axis=1).tolist()
-        models = [
-            Model(float(d[i]), -filters[i, p, :p][::-1], self.factor) for i, p in enumerate(orders)
-        ]
-        return models, evidence.max(axis=1)
+        return filters, self._evidence(d, variances)
+
+    def _model(self, d: float, filters: np.ndarray, evidence: np.ndarray) -> Model:
+        """The model of the best order at one d."""
+        p = evidence.argmax()
+        return Model(float(d), -filters[p, :p][::-1], self.factor)
 
     def best(self, most: int = MOST_AR) -> tuple[Model, float]:
         """The model of most evidence, of an order up to ``most``, and that evidence."""
         most = min(most, self.most)
         evidence = self._fit(_COARSE_D, self._whitened(_COARSE_D), most)[1]
-        d = np.clip(_COARSE_D[evidence.argmax()] + _FINE_OFFSETS, *D_RANGE)
-        models, evidence = self._fit(d, self._whitened(d), most)
-        return models[evidence.argmax()], float(evidence.max())
+        d = np.clip(_COARSE_D[evidence.max(axis=1).argmax()] + _FINE_OFFSETS, *D_RANGE)
+        filters, evidence = self._fit(d, self._whitened(d), most)
+        i = evidence.max(axis=1).argmax()
+        return self._model(d[i], filters[i], evidence[i]), float(evidence[i].max())
 
     def beside_shifts(self, d: np.ndarray) -> list[Model]:
         """A model at each d that ignores the lowest frequencies, where level shifts show."""
@@ -136,7 +140,7 @@ class Spectrum:
         beside = ~low & (below <= 2 * np.sqrt(self.n))
         if beside.any():
             whitened[:, low] = whitened[:, beside].mean(axis=1, keepdims=True)
-        return self._fit(d, whitened, self.most)[0]
+        return list(map(self._model, d, *self._fit(d, whitened, self.most)))
 
     def _moving_averages(self, d: np.ndarray, whitened: np.ndarray) -> np.ndarray:
         """d x order: the evidence of MA models. An MA is the AR of the inverse spectrum."""
@@ -148,15 +152,15 @@ class Spectrum:
         ]
         filters = _prediction_filters(np.transpose(products))[0]
         # Reversing a polynomial leaves its gain as it was.
-        gains = abs(filters @ _waves(self.n)[:, : most + 1].T) ** 2
+        waves = _waves(self.n)[:, : most + 1].T
+        gains = (filters @ waves.real.copy()) ** 2 + (filters @ waves.imag.copy()) ** 2
         variances = (whitened[:, None] / gains) @ self.bands.count / self.count
         return np.asarray(self._evidence(d, variances) - np.log(gains) @ self.bands.count)
 
     def longer_models(self) -> list[tuple[int, int, int, int]]:
         """Rows for the table of candidates: the orders beyond (2, 1) that the data ask for."""
         whitened = self._whitened(_COARSE_D)
-        variances = _prediction_filters(self._covariances(whitened, self.most))[1]
-        of_ar = _peak_over_d(self._evidence(_COARSE_D, variances))
+        of_ar = _peak_over_d(self._fit(_COARSE_D, whitened, self.most)[1])
         of_ma = _peak_over_d(self._moving_averages(_COARSE_D, whitened))
         best = max(of_ar.max(), of_ma.max())
 

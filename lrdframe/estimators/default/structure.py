@@ -41,6 +41,8 @@ class SeasonalFactor(NamedTuple):
 
     def gain(self, angle: np.ndarray) -> np.ndarray:
         """Its factor on the spectrum. The coefficients may be arrays that broadcast with it."""
+        if not self.period:
+            return np.ones(len(angle))
         cosine = np.cos(self.period * angle)
         above = 1 + self.sma * (2 * cosine + self.sma)
         return np.asarray(above / (1 - self.sar * (2 * cosine - self.sar)))

@@ -104,9 +104,8 @@ class Whitened:
         """
         n = self.series.n
         angles = pilot_spectrum.fourier_angles(n)
-        power = np.zeros(len(angles))
-        for row in (self.residuals, *self.basis):
-            power += abs(scipy.fft.rfft(row)[1 : len(angles) + 1]) ** 2
+        transforms = scipy.fft.rfft(np.vstack([self.residuals, self.basis]))
+        power = (abs(transforms[:, 1 : len(angles) + 1]) ** 2).sum(axis=0)
         return np.asarray(power / n * self.model.spectrum(angles))
 
     def spectrum(self) -> pilot.Spectrum:

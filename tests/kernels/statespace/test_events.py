@@ -174,7 +174,7 @@ def test_an_event_that_is_a_regressor_already_is_not_found():
 @CASES
 def test_without_steps_the_data_are_whitened_under_the_first_model(p, q, missing, weighted):
     y, weights, theta, matrices = case(p, q, missing, weighted)
-    data = np.vstack([np.cos(np.arange(N)), y])
+    data = np.vstack([np.cos(np.outer(np.arange(1, 11), np.arange(N))), y])  # two sets of lanes
     expected = np.nan_to_num(data) @ matrices[0][0].T
     scan(data, weights, theta, p, q, most=0)
     np.testing.assert_allclose(data, expected, rtol=0, atol=3e-3 * abs(expected).max())

@@ -12,7 +12,7 @@ from lrdframe.kernels.jit import Floats, compile_compactly, helper, leaf
 from lrdframe.kernels.simd import lanes
 from lrdframe.kernels.simd.lanes import LaneArray, Lanes
 from lrdframe.kernels.statespace.model import Model
-from lrdframe.kernels.statespace.recursions import advance, riccati
+from lrdframe.kernels.statespace.recursions import advance, chandrasekhar, first_gain, riccati
 
 # An input too small to matter, which stops a vanishing vector from becoming subnormal and slow.
 _TINY = 1e-100
@@ -35,16 +35,25 @@ def run_gains(model: Model, y: Floats, weights: Floats) -> Gains:
     root = lanes.zeros(len(y))
     gain = lanes.zeros(states)
     work = lanes.zeros(states)
-    log_det = lanes.splat(0.0)
+    change = lanes.zeros(states)
+    first_gain(model, gain, change, work)
+    complete = True
     for t in range(len(y)):
+        complete &= not math.isnan(y[t])
+
+    log_det = lanes.splat(0.0)
+    for t in range(1, len(y)):
         precision = lanes.splat(0.0)
-        if t > 0 and not math.isnan(y[t]):
+        if not math.isnan(y[t]):
             precision = 1.0 / (gain[level] + model.noise)
             log_det -= lanes.log(precision)
             root[t] = lanes.sqrt(precision * weights[t])
             for k in range(level + 1):  # the mean feeds nothing back, so it is not followed
                 kalman[t * states + k] = gain[k] * precision
-        riccati(model, gain, precision, work)
+        if complete:
+            chandrasekhar(model, gain, precision, change)
+        else:
+            riccati(model, gain, precision, work)
     return Gains(kalman, root, log_det)
 
 

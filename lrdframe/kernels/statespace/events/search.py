@@ -19,7 +19,7 @@ from lrdframe.kernels.jit import Floats, compile_compactly, helper, kernel, leaf
 from lrdframe.kernels.simd import lanes
 from lrdframe.kernels.simd.lanes import WIDTH, LaneArray, Lanes
 from lrdframe.kernels.statespace.events import precision
-from lrdframe.kernels.statespace.model import build
+from lrdframe.kernels.statespace.model import Model, build
 from lrdframe.kernels.statespace.quadrature import ROUGH_STEP
 
 OUTLIER, SHIFT = range(2)
@@ -192,6 +192,20 @@ def _load(row: Floats, column: LaneArray) -> None:
         column[t] = lanes.splat(0.0 if math.isnan(row[t]) else row[t])
 
 
+@leaf
+def _whiten_eight(model: Model, gains: precision.Gains, rows: Floats, work: LaneArray) -> None:
+    """Whiten up to eight rows in place, one a lane. The lanes must all hold the same model."""
+    compile_compactly()
+    count = len(rows) if len(rows) < WIDTH else WIDTH
+    for j in range(count):
+        for t in range(len(work)):
+            lanes.put(work, t, j, 0.0 if math.isnan(rows[j, t]) else rows[j, t])
+    precision.whiten(model, gains, work)
+    for j in range(count):
+        for t in range(len(work)):
+            rows[j, t] = lanes.lane(work[t], j)
+
+
 @kernel
 def scan(
     data: Floats,
@@ -214,7 +228,7 @@ def scan(
     """
     columns, n = data.shape
     y = data[columns - 1]
-    model = build(spread(theta, 0), p, q, n, ROUGH_STEP)
+    model = build(spread(theta[: len(theta) if len(paths) else 1], 0), p, q, n, ROUGH_STEP)
     gains = precision.run_gains(model, y, weights)
     errors = 0
     for t in range(1, n):
@@ -224,11 +238,8 @@ def scan(
 
     column = lanes.zeros(n)
     if len(paths) == 0:
-        for c in range(columns):
-            _load(data[c], column)
-            precision.whiten(model, gains, column)
-            for t in range(n):
-                data[c, t] = lanes.lane(column[t], 0)
+        for first in range(0, columns, WIDTH):
+            _whiten_eight(model, gains, data[first:], column)
         return 0
 
     search = _Search(
