@@ -13,7 +13,7 @@ from lrdframe.estimators.cautions import drift, seasonal
 from lrdframe.estimators.default import draws, slopes
 from lrdframe.estimators.default.discovery import LEAST_LEFT, allowing_for_ties, discover
 from lrdframe.estimators.default.events import MOST_EVENTS
-from lrdframe.estimators.default.mixture import DRAWS, Mixture
+from lrdframe.estimators.default.mixture import Mixture
 from lrdframe.estimators.default.structure import Freedom, Series
 from lrdframe.estimators.design import Residuals
 from lrdframe.estimators.edges import Edge
@@ -26,8 +26,8 @@ FOUND_FIELDS = ("weight_trend", "weight_shifts", "n_shifts", "n_outliers", "peri
 
 # With fewer effective draws than this, the sampling error is over a fifth of the standard error.
 _FEWEST_EFFECTIVE = 20
-# A quantile is trusted if this many draws are expected beyond it.
-_FEWEST_IN_TAIL = 4
+# A quantile is trusted if it leaves this much in its tail, where about three draws then lie.
+_SMALLEST_TAIL = 0.0125
 # The draws stay this far below the upper limit of d, where the variance is infinite.
 _LIMIT_MARGIN = 1e-3
 
@@ -100,7 +100,7 @@ class Average(Automatic):
 
     def seconds(self, n: int) -> float:
         # The surrogate costs the same at any length, and the filter is linear in it.
-        return 1e-2 + 1.5e-5 * n
+        return 8e-3 + 1e-5 * n
 
     def mixtures(self, series: Residuals) -> Iterator[tuple[Residuals, Mixture]]:
         """Each series of a block on its own, and its posterior."""
@@ -143,7 +143,7 @@ class Average(Automatic):
         # The posterior quantiles, or at least the normal interval where the draws run out.
         tail = (1 - self.options["level"]) / 2
         lower, median, upper = draws.quantiles(d, weights, [tail, 0.5, 1 - tail])
-        if tail < _FEWEST_IN_TAIL / DRAWS:
+        if tail < _SMALLEST_TAIL:
             lower = min(lower, max(mean - self.z * se, self.low))
             upper = max(upper, min(mean + self.z * se, self.high))
 

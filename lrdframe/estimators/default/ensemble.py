@@ -39,11 +39,12 @@ class Ensemble(NamedTuple):
     def of(cls, mixture: Mixture) -> "Ensemble":
         """The draws at even quantiles of the posterior's weights."""
         rivals = np.repeat(np.arange(len(mixture.runs)), [len(run.draws) for run in mixture.runs])
-        places = _spread_evenly(mixture.weights)
+        order = np.lexsort((mixture.draws[:, averaging.D], rivals))
+        places = _spread_evenly(mixture.weights, order)
         events = _pooled_events(mixture, np.unique(rivals[places]).tolist())
         if len(events) > _MOST_EVENTS:
             leader = int(mixture.shares.argmax())
-            places = _spread_evenly(mixture.weights * (rivals == leader))
+            places = _spread_evenly(mixture.weights * (rivals == leader), order)
             events = _pooled_events(mixture, [leader])
 
         theta = mixture.draws[places, averaging.COLUMNS :]
@@ -108,9 +109,9 @@ def quantiles(stride: int) -> np.ndarray:
     return (np.arange(SIZE) * stride % SIZE + 0.5) / SIZE
 
 
-def _spread_evenly(weights: np.ndarray) -> np.ndarray:
-    so_far = np.cumsum(weights)
-    return np.searchsorted(so_far[:-1], quantiles(1) * so_far[-1])
+def _spread_evenly(weights: np.ndarray, order: np.ndarray) -> np.ndarray:
+    so_far = np.cumsum(weights[order])
+    return np.asarray(order[np.searchsorted(so_far[:-1], quantiles(1) * so_far[-1])])
 
 
 def _pooled_events(mixture: Mixture, rivals: list[int]) -> np.ndarray:

@@ -11,7 +11,7 @@ from lrdframe.estimators.default.structure import Event
 from lrdframe.estimators.default.whitening import Whitened
 from lrdframe.kernels.arfima import ARMA
 from lrdframe.kernels.sampling import averaging, candidates, posterior
-from lrdframe.kernels.sampling.averaging import LOG_WEIGHT, MODEL, TREND
+from lrdframe.kernels.sampling.averaging import LOG_WEIGHT, MODEL, THINNING, TREND
 from lrdframe.kernels.sampling.candidates import ARFIMA, FAMILY, HAS_NOISE, MA_ORDER, Candidates
 from lrdframe.kernels.sampling.season import SLOTS, Season
 from lrdframe.kernels.sampling.target import Terms
@@ -19,9 +19,9 @@ from lrdframe.kernels.simd.lanes import WIDTH
 from lrdframe.kernels.statespace.events import OUTLIER, SHIFT
 from lrdframe.kernels.statespace.kalman import MEANS
 
-# The draws that get the exact likelihood, shared among the runs. Each eight cost a filter's pass.
-DRAWS = 320
-_FEWEST_DRAWS = 80  # in one run
+# The most draws that get the exact likelihood, shared among the runs. Each eight cost one pass.
+DRAWS = 336
+_FEWEST_DRAWS = 96  # in one run
 # With so many values for each, outliers and fast waves are held at their estimates. That takes
 # little from the lowest frequencies, and spares the filter their columns.
 _VALUES_TO_HOLD = 25
@@ -119,7 +119,8 @@ def _run(rival: Rival, table: Candidates, wanted: np.ndarray, certain_trend: boo
     freedom = series.nobs - series.constant - len(regressors)
     terms = Terms(season, doubts_trend, freedom)
     columns = len(regressors) + 1
-    passes = int(max(rival.share * DRAWS, _FEWEST_DRAWS)) // WIDTH
+    wanted_draws = max(rival.share * DRAWS, _FEWEST_DRAWS)
+    passes = THINNING * round(wanted_draws / (THINNING * WIDTH))
     slots = ARMA + table.max_p + table.max_q + SLOTS
     draws = np.empty((passes * WIDTH, averaging.COLUMNS + slots))
     sums = np.empty((passes, MEANS + columns + columns**2))
@@ -127,7 +128,7 @@ def _run(rival: Rival, table: Candidates, wanted: np.ndarray, certain_trend: boo
         candidates.most_parameters(table.models) + sum(map(bool, coefficients))
     )
     by_model = np.where(wanted, 0.0, -np.inf)
-    log_evidence, effective = averaging.average(
+    log_evidence, effective, count = averaging.average(
         y,
         white.columns[regressors],
         structure.weights,
@@ -149,8 +150,8 @@ def _run(rival: Rival, table: Candidates, wanted: np.ndarray, certain_trend: boo
     return Run(
         white,
         weighed,
-        draws,
-        sums,
+        draws[:count],
+        sums[: count // WIDTH],
         regressors,
         removed,
         doubts_trend,

@@ -4,7 +4,7 @@
 2. Sample each model's posterior under the surrogate, and weigh the models by their evidence.
 3. Resample a few hundred of all those draws.
 4. Reweigh them by the exact restricted likelihood, so that the result does not rest on Whittle's
-   approximation.
+   approximation. A third of them is enough if its weights prove even.
 5. If those weights are too uneven, recalibrate the surrogate to them, and go back to step 2. The
    last attempt samples the leading models on the exact likelihood itself.
 """
@@ -35,6 +35,10 @@ SUMMED_LANE = WIDTH // 2  # the draws are in the order of d, so the middle one s
 
 # The surrogate is raised to this power, since a proposal should be a little wider than its target.
 _WIDENING = 0.85
+# One chosen draw in so many is reweighed first, and the others only if the effective size of those
+# is below this share of them. The extra draws in the tails alone bring that share down to 0.9.
+THINNING = 3
+_EVEN_SHARE = 0.75
 # An attempt succeeds if the effective size is more than this share of the draws.
 _ENOUGH_SHARE = 0.1
 # A later attempt leaves out a model this far below the best in log evidence: on the surrogate,
@@ -135,6 +139,12 @@ def _describe(parameters: Floats, max_p: int, chosen: Ints, draws: Floats) -> No
             draws[j, COLUMNS + a] = parameters[a, source]
 
 
+@leaf
+def _first_count(count: int) -> int:
+    """How many of the chosen draws are reweighed first: whole passes of the filter."""
+    return WIDTH * math.ceil(count / (THINNING * WIDTH))
+
+
 @helper
 def _reweigh(
     target: Target,
@@ -145,15 +155,18 @@ def _reweigh(
     chosen: Ints,
     draws: Floats,
     sums: Floats,
-) -> Floats:
+    errors: Floats,
+) -> tuple[int, float]:
     """Evaluate the exact likelihood at the chosen draws, for their log weights, sigma2 and sums.
 
-    Returns the surrogate's errors there: the exact log-likelihood less its own.
+    ``errors`` gets the surrogate's errors there: the exact log-likelihood less its own. Returns how
+    many draws were needed, and their effective size. The others get no weight.
     """
     p, q = candidates.max_p, candidates.max_q
     theta = lanes.zeros(len(joint.parameters))
     spectrum = lanes.zeros(len(power))
-    errors = np.empty(len(chosen))
+    done = 0
+    effective = math.nan
     for at in range(0, len(chosen), WIDTH):
         surrogate.gather(joint.parameters, chosen, at, theta)
         loss, log_sigma2, trend = exact_loss(target, theta, p, q)
@@ -166,7 +179,14 @@ def _reweigh(
             draws[at + j, TREND] = lanes.lane(trend, j)
         for a in range(sums.shape[1]):
             sums[at // WIDTH, a] = lanes.lane(target.sample.sums[a], SUMMED_LANE)
-    return errors
+        done = at + WIDTH
+        if done == _first_count(len(chosen)) or done == len(chosen):
+            effective = resampling.effective_size(draws[:done, LOG_WEIGHT], chosen[:done])
+            if effective > _EVEN_SHARE * done:
+                break
+    for j in range(done, len(chosen)):
+        draws[j, LOG_WEIGHT] = -math.inf
+    return done, effective
 
 
 @kernel
@@ -184,7 +204,7 @@ def average(
     by_model: Floats,
     draws: Floats,
     sums: Floats,
-) -> tuple[float, float]:
+) -> tuple[float, float, int]:
     """Weighted posterior draws for one series, by the steps at the top of this file.
 
     The first four arguments are as in ``kalman.Sample``. ``power`` is the periodogram by band, and
@@ -194,17 +214,19 @@ def average(
 
     The results are ``draws``, draw x COLUMNS, with a multiple of eight draws, and ``sums``, the
     filter's regression sums at every eighth draw from SUMMED_LANE on. Returns the log evidence, up
-    to a term that depends on the table of models alone, and the effective number of draws.
+    to a term that depends on the table of models alone, the effective number of draws, and the
+    number of rows of ``draws`` that hold the result.
     """
     low, high = candidates.low, candidates.high
     p, q = candidates.max_p, candidates.max_q
     chosen = np.empty(len(draws), np.int64)
-    enough = _ENOUGH_SHARE * len(chosen)
+    errors = np.empty(len(draws))
     sample = Sample(y, x, weights, constant, True, ROUGH_STEP, lanes.zeros(sums.shape[1]))
     target = Target(sample, terms)
     calibrated = surrogate.calibrate(target, bands, power, low, high)
     widened = surrogate.scale_counts(calibrated, _WIDENING)
     log_evidence = effective = math.nan
+    count = 0
     for attempt in range(attempts):
         joint = _sample_joint(target, widened, power, candidates, attempt, base, by_model)
         log_evidence = _weigh_models(by_model, joint.weight)
@@ -213,16 +235,17 @@ def average(
         log_evidence += resampling.systematic(
             d, joint.weight, low, high, chosen, joint.log_likelihood
         )
+        resampling.thin_first(chosen, _first_count(len(chosen)))
         _describe(joint.parameters, p, chosen, draws)
 
-        errors = _reweigh(target, calibrated, power, candidates, joint, chosen, draws, sums)
-        log_weight = draws[:, LOG_WEIGHT]
-        log_evidence += resampling.rescale(log_weight)
-        effective = resampling.effective_size(log_weight, chosen)
-        if effective > enough or attempt + 1 == attempts:
+        count, effective = _reweigh(
+            target, calibrated, power, candidates, joint, chosen, draws, sums, errors
+        )
+        log_evidence += resampling.rescale(draws[:count, LOG_WEIGHT])
+        if effective > _ENOUGH_SHARE * count or attempt + 1 == attempts:
             break
         _drop_hopeless(by_model, draws, attempt + 1 == EXACT_ATTEMPT)
         surrogate.recalibrate(
             calibrated, terms.season, power, joint.parameters, p, q, chosen, errors
         )
-    return log_evidence, effective
+    return log_evidence, effective, count

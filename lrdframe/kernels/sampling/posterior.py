@@ -30,9 +30,10 @@ from lrdframe.kernels.spectral.whittle import Bands
 # The draws in a round of adaptation, which needs only two moments, and in the final round.
 ROUND_DRAWS = 256
 FINAL_DRAWS = 512
-# Fewer do for a model of up to two parameters, and must where each eight cost a filter's pass.
+# Fewer do in a first attempt at a model of up to five parameters, and must where each eight cost a
+# filter's pass.
 _SHORT_ROUND_DRAWS = 128
-_FEW_PARAMETERS = 2
+_FEW_PARAMETERS = 5
 # Attempts count from 0. Those before this one use the surrogate, and this one the exact likelihood.
 EXACT_ATTEMPT = 2
 
@@ -127,7 +128,7 @@ def sample_model(
         final = full_rounds_left == 0 or last_chance
         batch = (round_number + _BATCH_STRIDE * attempt) % _BATCHES
         first = _FINAL_START if final else batch * ROUND_DRAWS
-        is_short = exact or proposal.centre.shape[1] <= _FEW_PARAMETERS
+        is_short = exact or (attempt == 0 and proposal.centre.shape[1] <= _FEW_PARAMETERS)
         size = FINAL_DRAWS if final else _SHORT_ROUND_DRAWS if is_short else ROUND_DRAWS
         importance.draw(proposal, base, first, size, particles)
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from lrdframe.kernels.jit import Floats, Ints, helper, leaf
 from lrdframe.kernels.optimise import clip
+from lrdframe.kernels.series.regression import dot
 
 # The draws are ordered by the cell of d that they fall in, which takes no sort.
 _CELLS = 128
@@ -56,6 +57,20 @@ def systematic(
     return math.log(position[_CELLS])
 
 
+@helper
+def thin_first(chosen: Ints, count: int) -> None:
+    """Move ``count`` evenly spaced entries to the front. Both parts keep their order."""
+    spacing = len(chosen) / count
+    in_order = chosen.copy()
+    front = 0
+    for i in range(len(chosen)):
+        if i == int((front + 0.5) * spacing):
+            chosen[front] = in_order[i]
+            front += 1
+        else:
+            chosen[count + i - front] = in_order[i]
+
+
 @leaf
 def rescale(log_weight: Floats) -> float:
     """Shift log weights so that the largest is 0, and return the log of their mean before.
@@ -75,17 +90,18 @@ def rescale(log_weight: Floats) -> float:
     return top + math.log(total / len(log_weight))
 
 
-@leaf
+@helper
 def effective_size(log_weight: Floats, chosen: Ints) -> float:
     """(sum w)^2 / sum w^2, with the repeats of a draw merged into one."""
-    total = 0.0
-    squares = 0.0
-    merged = 0.0
+    weight = np.empty(len(chosen))
+    last = 0
     for j in range(len(chosen)):
-        weight = math.exp(log_weight[j])
-        total += weight
-        merged += weight
-        if j == len(chosen) - 1 or chosen[j + 1] != chosen[j]:
-            squares += merged * merged
-            merged = 0.0
-    return total * total / squares
+        weight[j] = log_weight[j]
+        last = chosen[j] if chosen[j] > last else last
+    rescale(weight)
+    merged = np.zeros(last + 1)
+    total = 0.0
+    for j in range(len(chosen)):
+        merged[chosen[j]] += math.exp(weight[j])
+        total += math.exp(weight[j])
+    return total * total / dot(merged, merged, len(merged))

@@ -28,7 +28,10 @@ TABLE = candidates.from_table(arfima_models((1, 2, 0)), -0.5, 1.4)
 @numba.njit
 def reweigh(y, bands, power, table, joint, chosen, draws):
     sums = np.empty((len(chosen) // WIDTH, SUMS))
-    return averaging._reweigh(target_with_mean(y), bands, power, table, joint, chosen, draws, sums)
+    errors = np.empty(len(chosen))
+    target = target_with_mean(y)
+    count, _ = averaging._reweigh(target, bands, power, table, joint, chosen, draws, sums, errors)
+    return errors[:count]
 
 
 def test_chosen_draws_get_their_exact_weights_and_the_errors_of_the_surrogate():
@@ -56,6 +59,23 @@ def test_chosen_draws_get_their_exact_weights_and_the_errors_of_the_surrogate():
         log_weight = exact - joint.log_likelihood[source]
         assert row[averaging.LOG_WEIGHT] == pytest.approx(log_weight, abs=1e-2)
         assert error == pytest.approx(exact - whittle(bands, power, d, ar, ma), abs=1e-2)
+
+
+def test_even_weights_spare_two_thirds_of_the_passes():
+    y, bands, power = prepare(lrdframe.simulate(60, 0.3, missing=0.2, seed=0))
+    count = 6 * WIDTH
+    parameters = np.zeros((ARMA + 3 + SLOTS, count))
+    parameters[0] = np.linspace(0.1, 0.5, count)
+    draws = np.empty((count, averaging.COLUMNS))
+
+    def needed(sampled_under):
+        joint = averaging.Joint(parameters, sampled_under, np.ones(count))
+        return len(reweigh(y, bands, power, TABLE, joint, np.arange(count), draws))
+
+    uneven = 3.0 * (np.arange(count) % 2)
+    assert needed(uneven) == count
+    exact = draws[:, averaging.LOG_WEIGHT] + uneven
+    assert needed(exact) == count // 3
 
 
 def evidence(y, x, weights, table):

@@ -67,6 +67,12 @@ def test_weights_that_are_nan_leave_valid_indices():
     assert ((0 <= chosen) & (chosen < len(d))).all()
 
 
+def test_thinning_brings_the_middle_of_every_three_to_the_front():
+    chosen = np.arange(24)
+    call(resampling.thin_first, chosen, 8)
+    assert chosen.tolist() == [*range(1, 24, 3), *(i for i in range(24) if i % 3 != 1)]
+
+
 def test_rescaling_puts_the_top_at_zero_and_drops_what_is_not_finite():
     log_weight = np.array([-1003.0, np.nan, -1000.0, np.inf])
     assert call(resampling.rescale, log_weight) == pytest.approx(
@@ -77,7 +83,7 @@ def test_rescaling_puts_the_top_at_zero_and_drops_what_is_not_finite():
 
 def test_effective_size_counts_repeats_as_one_draw():
     rng = np.random.default_rng(2)
-    chosen = np.sort(rng.integers(50, size=COUNT))
+    chosen = rng.integers(50, size=COUNT)
     weight = rng.exponential(size=50)[chosen]
     merged = call(resampling.effective_size, np.log(weight), chosen)
     assert merged == pytest.approx(weight.sum() ** 2 / (np.bincount(chosen, weight) ** 2).sum())
