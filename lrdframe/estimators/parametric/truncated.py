@@ -1,6 +1,7 @@
 """The truncated state-space forms ``ss-ar`` and ``ss-ma``, and ``mss-ar`` with level shifts."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -30,6 +31,9 @@ _SHORTEST_REGIME = 10  # observations on each side of a variance break, to estim
 _KEPT_STATES = 4
 _FEWEST_GUIDED_LAGS = 15
 _CLOSE_LOGLIK, _APART = 2.0, 0.02  # two maxima this near in height and far apart are close rivals
+# A search stops once it has beaten the fit without shifts by the first of these, or plainly cannot.
+# Within the second of that fit, it would end there.
+_DECISIVE_LOGLIK, _FADING_LOGLIK = 0.05, 0.005
 # Roughly, the cost of a step of that filter from all starts, and the share of exact work left.
 _GUIDE_SECONDS = 1e-6
 _EXACT_SHARE = 0.12
@@ -106,15 +110,33 @@ def _has_vanished(plan: Plan, records: np.ndarray) -> np.ndarray:
     return np.asarray(np.maximum(abs(slope), abs(curvature)) < SAME_LOGLIK)
 
 
-def _without_shifts(plan: Plan, records: np.ndarray) -> Plan:
-    """One start with the shifts held at their least size, where no search has ended there."""
+def _without_shifts(plan: Plan) -> Plan:
+    """One start, with the shifts held at their least size and rate."""
     starts, low, high = (box[:, :1].copy() for box in (plan.starts, plan.low, plan.high))
-    size = list(plan.free).index(SHIFT_VAR)
-    starts[..., size] = low[..., size]
     is_held = np.isin(plan.free, (SHIFT_PROB, SHIFT_VAR))
-    low[..., is_held] = high[..., is_held] = starts[..., is_held]
-    starts[_has_vanished(plan, records).any(axis=1)] = np.nan
+    starts[..., is_held] = high[..., is_held] = low[..., is_held]
     return plan._replace(starts=starts, low=low, high=high)
+
+
+def _is_fading(records: np.ndarray, plain: np.ndarray) -> np.ndarray:
+    """Series x start: whether a search has all but reached the ``plain`` record, without shifts."""
+    behind = records[..., VALUE] - plain[..., VALUE]
+    same_first = abs(records[..., POINT] - plain[..., POINT]) < SAME_FIRST_PARAMETER
+    return np.asarray(same_first & (behind > 0) & (behind < _FADING_LOGLIK))
+
+
+def _guide(search: Callable[[Plan], np.ndarray], plan: Plan) -> tuple[np.ndarray, np.ndarray]:
+    """The records of a plan's searches, and that without shifts.
+
+    Where there are no shifts, a search creeps down the log of their size for as many steps again as
+    it took to get near. So each is stopped once its fate is plain, and goes on only if it must.
+    """
+    plain = search(_without_shifts(plan))
+    stopped = search(plan._replace(target=plain[:, 0, VALUE] - _DECISIVE_LOGLIK))
+    is_fading = _is_fading(stopped, plain)[..., None]
+    points = stopped[..., POINT : POINT + len(plan.free)]
+    resumed = search(plan._replace(starts=np.where(is_fading, np.nan, points)))
+    return np.where(is_fading, plain, resumed), plain
 
 
 def _has_close_rivals(records: np.ndarray) -> np.ndarray:
@@ -207,13 +229,14 @@ class Switching(TruncatedAr):
     def search(self, series: Residuals, plan: Plan, records: np.ndarray) -> None:
         data = (series.y, self.autocovariances(series), series.boundary)
         lags = self.lags(series.n)
+
+        def cheaply(plan: Plan) -> np.ndarray:
+            found = empty_records(plan)
+            switching.fit(*data, _KEPT_STATES, plan, found)
+            return found
+
         if self._has_guide(lags, plan.q) and SHIFT_VAR in plan.free:
-            guide = empty_records(plan)
-            switching.fit(*data, _KEPT_STATES, plan, guide)
-            no_shifts = _without_shifts(plan, guide)
-            plain = empty_records(no_shifts)
-            switching.fit(*data, _KEPT_STATES, no_shifts, plain)
-            plan = _from_guide(plan, guide, plain)
+            plan = _from_guide(plan, *_guide(cheaply, plan))
         switching.fit(*data, lags, plan, records)
 
     def _has_guide(self, lags: int, q: int) -> bool:
