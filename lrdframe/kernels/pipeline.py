@@ -4,10 +4,13 @@ numba optimises every function and makes machine code of it, and then does both 
 caller. A function that only kernels call needs neither: its entry point does them once, for all.
 """
 
+import contextlib
 import gc
+import graphlib
+from collections.abc import Iterator
 from typing import Any
 
-from numba.core import codegen, compiler
+from numba.core import codegen, compiler, types
 
 # These serve closures, with blocks, array expressions, inlining, literal arguments and exceptions
 # with run-time arguments, none of which a kernel has. They are known by name, so a numba without
@@ -28,6 +31,37 @@ _NEEDLESS_PASSES = {
 }
 
 
+# The modules of the functions whose signature follows from the types of their arguments alone.
+_PLAIN_MODULES = {"_operator", "builtins", "math"}
+_signatures: dict[Any, Any] = {}
+_find_signature = types.Function.get_call_type
+
+
+def _remembered_signature(function: Any, context: Any, args: Any, kws: Any) -> Any:
+    """numba tries dozens of templates for each ``a + b``, and several times over."""
+    if kws or getattr(function.typing_key, "__module__", None) not in _PLAIN_MODULES:
+        return _find_signature(function, context, args, kws)
+    key = (function, tuple(args))
+    if key not in _signatures:
+        _signatures[key] = _find_signature(function, context, args, kws)
+    return _signatures[key]
+
+
+@contextlib.contextmanager
+def _shortcuts() -> Iterator[None]:
+    """Settings that hold only while a kernel compiles, when numba's lock keeps other code out."""
+    finder = types.Function.get_call_type
+    was_collecting = gc.isenabled()
+    types.Function.get_call_type = _remembered_signature
+    gc.disable()  # The passes make millions of small objects, which it would scan again and again.
+    try:
+        yield
+    finally:
+        types.Function.get_call_type = finder
+        if was_collecting:
+            gc.enable()
+
+
 class Lean(compiler.Compiler):
     """For entry points."""
 
@@ -41,14 +75,8 @@ class Lean(compiler.Compiler):
         return list(managers)
 
     def compile_extra(self, function: Any) -> Any:
-        # The passes make millions of small objects, which the collector would scan again and again.
-        was_collecting = gc.isenabled()
-        gc.disable()
-        try:
+        with _shortcuts():
             return super().compile_extra(function)
-        finally:
-            if was_collecting:
-                gc.enable()
 
 
 class _WithoutAddresses:
@@ -65,7 +93,39 @@ class _WithoutAddresses:
 
 
 class _ForLinking(codegen.JITCodeLibrary):
-    """LLVM code that is linked into its callers as it stands."""
+    """LLVM code that is linked into its callers as it stands.
+
+    Its callees join it only when an entry point asks for it, so they are not copied at every level.
+    """
+
+    def __init__(self, generator: Any, name: str) -> None:
+        super().__init__(generator, name)
+        self._callees: list[Any] = []
+
+    def add_linking_library(self, library: Any) -> None:
+        self._callees.append(library)
+
+    def _own_module(self) -> Any:
+        return super()._get_module_for_linking()
+
+    def _callers_first(self) -> list[Any]:
+        """This library and all that it calls. The linker drops what nothing calls yet."""
+        callees = {}
+        waiting = [self]
+        while waiting:
+            library = waiting.pop()
+            if library not in callees:
+                callees[library] = library._callees if isinstance(library, _ForLinking) else []
+                waiting += callees[library]
+        return list(graphlib.TopologicalSorter(callees).static_order())[::-1]
+
+    def _get_module_for_linking(self) -> Any:
+        whole = self._own_module().clone()
+        for library in self._callers_first()[1:]:
+            is_deferred = isinstance(library, _ForLinking)
+            part = library._own_module() if is_deferred else library._get_module_for_linking()
+            whole.link_in(part, preserve=True)
+        return whole
 
     @property
     def codegen(self) -> _WithoutAddresses:
