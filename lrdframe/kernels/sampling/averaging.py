@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lrdframe.kernels.arfima import ARMA
-from lrdframe.kernels.jit import Floats, Ints, helper, kernel, leaf
+from lrdframe.kernels.jit import Floats, Ints, compile_compactly, helper, kernel, leaf
 from lrdframe.kernels.sampling import importance, resampling, surrogate
 from lrdframe.kernels.sampling.candidates import Candidates, blank_theta, to_parameters
 from lrdframe.kernels.sampling.posterior import EXACT_ATTEMPT, FINAL_DRAWS, sample_model
@@ -58,6 +58,7 @@ class Joint(NamedTuple):
 @leaf
 def _weigh_models(log_evidence: Floats, weight: Floats) -> float:
     """Multiply the weights of each model's draws by its probability. Returns the whole evidence."""
+    compile_compactly()
     top = -math.inf
     for model in range(len(log_evidence)):
         if log_evidence[model] > top:
@@ -78,6 +79,7 @@ def _drop_hopeless(log_evidence: Floats, draws: Floats, exact: bool) -> None:
 
     The model of the draw that the exact likelihood likes best stays in any case.
     """
+    compile_compactly()
     top = -math.inf
     for model in range(len(log_evidence)):
         top = log_evidence[model] if log_evidence[model] > top else top
@@ -100,6 +102,7 @@ def _sample_joint(
     log_evidence: Floats,
 ) -> Joint:
     """Sample each model's posterior and ``log_evidence``, unless that is -inf already."""
+    compile_compactly()
     models = len(candidates.models)
     size = models * FINAL_DRAWS
     theta = blank_theta(candidates)
@@ -126,6 +129,7 @@ def _sample_joint(
 @leaf
 def _describe(parameters: Floats, max_p: int, chosen: Ints, draws: Floats) -> None:
     """Fill in the columns of ``draws`` that follow from the chosen parameters alone."""
+    compile_compactly()
     for j in range(len(chosen)):
         source = chosen[j]
         draws[j, D] = parameters[0, source]
@@ -162,6 +166,7 @@ def _reweigh(
     ``errors`` gets the surrogate's errors there: the exact log-likelihood less its own. Returns how
     many draws were needed, and their effective size. The others get no weight.
     """
+    compile_compactly()
     p, q = candidates.max_p, candidates.max_q
     theta = lanes.zeros(len(joint.parameters))
     spectrum = lanes.zeros(len(power))

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lrdframe.kernels.jit import Floats, helper, leaf
+from lrdframe.kernels.jit import Floats, compile_compactly, helper, leaf
 from lrdframe.kernels.series.regression import dot
 from lrdframe.kernels.simd import lanes
 from lrdframe.kernels.simd.lanes import WIDTH
@@ -94,6 +94,7 @@ def _place(proposal: Proposal, base: Floats, first: int, size: int, points: Floa
 @leaf
 def _peak_density(root: Floats) -> float:
     """What a component with this Cholesky factor adds to the mixture's density at its centre."""
+    compile_compactly()
     k = len(root)
     log_gammas = math.lgamma((FREEDOM + k) / 2) - math.lgamma(FREEDOM / 2)
     peak = math.exp(log_gammas - k / 2 * math.log(FREEDOM * math.pi)) / COMPONENTS
@@ -180,6 +181,7 @@ def truncate(weight: Floats) -> float:
     On a thin curved ridge, one lucky draw would otherwise stand for the whole posterior. Returns
     the log of the mass that the cap left.
     """
+    compile_compactly()
     cap = len(weight) ** -0.5
     total = 0.0
     for i in range(len(weight)):
@@ -225,6 +227,7 @@ def _component_weights(particles: Particles, component: int, out: Floats) -> Non
 @leaf
 def _cholesky(cov: Floats, root: Floats) -> None:
     """Set ``root`` to the lower Cholesky factor of ``cov``, whose lower triangle is read."""
+    compile_compactly()
     for a in range(len(cov)):
         for b in range(a + 1):
             rest = cov[a, b] - dot(root[a], root[b], b)

@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from lrdframe.kernels.jit import Floats, helper
+from lrdframe.kernels.jit import Floats, compile_compactly, helper
 from lrdframe.kernels.sampling import importance, surrogate
 from lrdframe.kernels.sampling.candidates import (
     AR_ORDER,
@@ -70,6 +70,7 @@ def base_draws(dimension: int) -> np.ndarray:
 @helper
 def _first_proposal(candidates: Candidates, season: Season, model: int) -> Proposal:
     """A proposal that covers the model's prior."""
+    compile_compactly()
     partials = candidates.models[model, AR_ORDER] + candidates.models[model, MA_ORDER]
     own = 1 + partials + candidates.models[model, HAS_NOISE]
     k = own + (season.pilot[0] != 0) + (season.pilot[1] != 0)

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from lrdframe.kernels.jit import Floats, Ints, helper, leaf
+from lrdframe.kernels.jit import Floats, Ints, compile_compactly, helper, leaf
 from lrdframe.kernels.optimise import clip
 from lrdframe.kernels.series.regression import dot
 
@@ -30,6 +30,7 @@ def systematic(
     added to it at the chosen draws, so that weights taken against it undo the boost. Returns the
     log of the boosted mass, by which the mean of such weights falls short.
     """
+    compile_compactly()
     count = len(chosen)
     cells_per_unit = (_CELLS - 1) / (high - low)
     mass = np.zeros(_CELLS)
@@ -60,6 +61,7 @@ def systematic(
 @helper
 def thin_first(chosen: Ints, count: int) -> None:
     """Move ``count`` evenly spaced entries to the front. Both parts keep their order."""
+    compile_compactly()
     spacing = len(chosen) / count
     in_order = chosen.copy()
     front = 0
@@ -77,6 +79,7 @@ def rescale(log_weight: Floats) -> float:
 
     One that is not finite gets no weight.
     """
+    compile_compactly()
     top = -math.inf
     for j in range(len(log_weight)):
         if not math.isfinite(log_weight[j]):
@@ -93,6 +96,7 @@ def rescale(log_weight: Floats) -> float:
 @helper
 def effective_size(log_weight: Floats, chosen: Ints) -> float:
     """(sum w)^2 / sum w^2, with the repeats of a draw merged into one."""
+    compile_compactly()
     weight = np.empty(len(chosen))
     last = 0
     for j in range(len(chosen)):

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lrdframe.kernels.arfima import ARMA, CONCENTRATED, from_partials, gaussian
-from lrdframe.kernels.jit import Floats, Ints, helper, leaf
+from lrdframe.kernels.jit import Floats, Ints, compile_compactly, helper, leaf
 from lrdframe.kernels.optimise import clip, solve
 from lrdframe.kernels.sampling.season import SAR, SLOTS, SMA, Season, colour
 from lrdframe.kernels.sampling.target import Target, exact_loss
@@ -98,6 +98,7 @@ def loss(
 @helper
 def scale_counts(bands: Bands, factor: float) -> Bands:
     """A copy of the bands with ``factor`` times the counts, and so times the log-likelihood."""
+    compile_compactly()
     count = np.empty(len(bands.count))
     for b in range(len(count)):
         count[b] = factor * bands.count[b]
@@ -107,6 +108,7 @@ def scale_counts(bands: Bands, factor: float) -> Bands:
 @leaf
 def _gap_noise(count: Floats, spectrum: LaneArray, lost_share: float) -> float:
     """The N at which f / (f + N) averages to 1 - lost_share, for the spectrum f in lane 0."""
+    compile_compactly()
     low, high = -_LOG_NOISE_LIMIT, _LOG_NOISE_LIMIT
     for _ in range(_BISECTIONS):
         middle = (low + high) / 2
@@ -130,6 +132,7 @@ def _discount(y: Floats, count: Floats, spectrum: LaneArray, out: Floats) -> Non
     where f / (f + N) averages to the share observed. The first step of each gap counts as
     scattered. The rest of a long gap costs all bands alike.
     """
+    compile_compactly()
     n = len(y)
     missing = 0
     gaps = 0
@@ -154,6 +157,7 @@ def _moving_slot(season: Season) -> int:
 @leaf
 def _set_stencil(scoring: Scoring) -> None:
     """Put the point and its forward differences into the lanes."""
+    compile_compactly()
     point, theta = scoring.point, scoring.theta
     seasonal = ARMA + _ORDER + _moving_slot(scoring.season)
     for i in range(SLOTS):
@@ -206,6 +210,7 @@ def _solve_step(scoring: Scoring) -> float:
 @leaf
 def _take_step(point: Floats, step: Floats, low: float, high: float) -> None:
     """Move the point by the step, shortened if it is too long, and keep it within its bounds."""
+    compile_compactly()
     longest = _LONGEST_STEP
     for a in range(len(point)):
         if abs(step[a]) > longest:
@@ -218,6 +223,7 @@ def _take_step(point: Floats, step: Floats, low: float, high: float) -> None:
 @leaf
 def _climb(scoring: Scoring, bands: Bands, power: Floats, low: float, high: float) -> bool:
     """Move the point to the surrogate's peak by Fisher scoring. False if a step is not finite."""
+    compile_compactly()
     point = scoring.point
     for _ in range(_MOST_STEPS):
         _set_stencil(scoring)
@@ -238,6 +244,7 @@ def _climb(scoring: Scoring, bands: Bands, power: Floats, low: float, high: floa
 @leaf
 def _correct(power: Floats, slopes: Floats, step: Floats) -> None:
     """Change the periodogram as the step would change the spectrum, which moves the peak by it."""
+    compile_compactly()
     for b in range(len(power)):
         change = 0.0
         for a in range(len(step)):
@@ -253,6 +260,7 @@ def calibrate(target: Target, bands: Bands, power: Floats, low: float, high: flo
     periodogram is multiplied by the smooth function that cancels the error. Returns the bands with
     their counts discounted for the gaps, so that the curvatures roughly agree too.
     """
+    compile_compactly()
     discounted = scale_counts(bands, 1.0)
     season = target.terms.season
     k = 1 + _ORDER + (season.period > 0)
@@ -293,6 +301,7 @@ def calibrate(target: Target, bands: Bands, power: Floats, low: float, high: flo
 @leaf
 def gather(parameters: Floats, chosen: Ints, at: int, theta: LaneArray) -> None:
     """Put the columns ``chosen[at : at + 8]`` of ``parameters`` into the lanes."""
+    compile_compactly()
     for a in range(len(theta)):
         for j in range(WIDTH):
             lanes.put(theta, a, j, parameters[a, chosen[at + j]])
@@ -304,6 +313,7 @@ def _ridge_regression(x: Floats, y: Floats, slopes: Floats) -> bool:
 
     Returns False if the equations cannot be solved.
     """
+    compile_compactly()
     size, count = x.shape
     usable = np.empty(count)
     response = np.empty(count)
@@ -339,6 +349,7 @@ def recalibrate(
     first order an error is linear in the changes of the bands' log power, so this is a regression.
     With the spectrum f, a band's derivative is -count * power / (f * sigma2).
     """
+    compile_compactly()
     derivatives = np.empty((len(power), len(chosen)))
     theta = lanes.zeros(len(parameters))
     spectrum = lanes.zeros(len(power))

@@ -106,7 +106,9 @@ def regress(
     k = x.shape[1]
     n = y.shape[1]
     shared_basis = not gaps and len(x) == 1 and len(basis) == 1
-    seen = np.ones(n)
+    seen = np.empty(n)
+    for t in range(n):  # np.ones would add to the time of every first call
+        seen[t] = 1.0
     for i in range(len(y)):
         series = y[i]
         own_basis = basis[i % len(basis)]
