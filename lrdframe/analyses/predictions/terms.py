@@ -168,7 +168,7 @@ class Terms:
 
     def _waves(self, cycle: Cycle, time: np.ndarray) -> np.ndarray:
         """With zeros for a wave that the observed steps do not show, since it is level on them."""
-        waves = np.vstack(cycle.waves(time))
+        waves = cycle.waves(time)
         seen = waves[:, self.observed]
         level = seen[:, :1] * self.posterior.design.constant
         waves[abs(seen - level).max(axis=1) < WAVE_ROUNDING] = 0.0

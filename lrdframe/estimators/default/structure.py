@@ -4,9 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lrdframe.estimators.design.groups import NYQUIST, waves_at
 from lrdframe.kernels.statespace.events import SHIFT
-
-_NYQUIST = 0.5  # in cycles a step; the sine is zero at every step there
 
 
 class Cycle(NamedTuple):
@@ -18,18 +17,11 @@ class Cycle(NamedTuple):
     @property
     def size(self) -> int:
         """The number of its regressors."""
-        return 2 * self.harmonics - (self.harmonics / self.period == _NYQUIST)
+        return 2 * self.harmonics - (self.harmonics / self.period == NYQUIST)
 
-    def waves(self, time: np.ndarray) -> list[np.ndarray]:
-        """For each harmonic, its cosine and sine as 2 x time, or at the fastest its cosine."""
-        waves = []
-        for k in range(1, self.harmonics + 1):
-            angle = 2 * np.pi * k / self.period * time
-            both = (
-                [np.cos(angle)] if k / self.period == _NYQUIST else [np.cos(angle), np.sin(angle)]
-            )
-            waves.append(np.array(both))
-        return waves
+    def waves(self, time: np.ndarray) -> np.ndarray:
+        """Regressors x time."""
+        return waves_at([k / self.period for k in range(1, self.harmonics + 1)], time)
 
 
 class SeasonalFactor(NamedTuple):
@@ -99,7 +91,7 @@ class Structure(NamedTuple):
     def columns(self, series: Series) -> np.ndarray:
         """Regressors x time: the user's, the line, the cycles and the events."""
         line = [(series.time - series.time.mean()) / series.time[-1]] * self.trend
-        waves = [wave for cycle in self.cycles for wave in cycle.waves(series.time)]
+        waves = [cycle.waves(series.time) for cycle in self.cycles]
         events = [event.column(series.n) for event in self.events]
         return np.vstack([series.known, *line, *waves, *events])
 

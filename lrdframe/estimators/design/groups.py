@@ -1,5 +1,6 @@
 """The groups of regressors that a design is made of."""
 
+from collections.abc import Sequence
 from typing import Any, Protocol
 
 import numpy as np
@@ -18,9 +19,9 @@ _SMOOTH_HARMONICS = 3
 _MOST_HARMONICS = 200
 # Harmonics of two periods are one frequency if they agree to this many decimals.
 _FREQUENCY_DECIMALS = 12
-# In cycles a step. The sine is zero at every step there, so only the cosine is a regressor.
 WAVE_ROUNDING = 1e-8  # above the rounding in a wave at its millionth step
-_NYQUIST = 0.5
+# In cycles a step. The sine is zero at every step there, so only the cosine is a regressor.
+NYQUIST = 0.5
 # The name that statsmodels' add_constant gives to its column of ones.
 _ADDED_CONSTANT = "const"
 
@@ -46,6 +47,18 @@ class Trend:
         return np.array([[time**power for power in range(self.size)]])
 
 
+def waves_at(frequencies: Sequence[float], time: np.ndarray) -> np.ndarray:
+    """A row for the cosine and one for the sine at each frequency, in cycles a step."""
+    waves = []
+    for frequency in frequencies:
+        angle = 2 * np.pi * frequency * time
+        waves.append(np.cos(angle))
+        if frequency != NYQUIST:
+            waves.append(np.sin(angle))
+    # Or a wave that is observed only at its zeros would pass for a regressor in tiny units.
+    return np.where(np.abs(waves) < WAVE_ROUNDING, 0.0, waves)
+
+
 class Harmonics:
     """A cosine and a sine at each seasonal frequency. Their coefficients have no fields.
 
@@ -60,18 +73,11 @@ class Harmonics:
         on_grid = _on_grid(seasons, calendar)
         self.periods = tuple(period for period, _ in on_grid)
         self.cycles = _cycles(on_grid)
-        self.widths = [1 if cycle == _NYQUIST else 2 for cycle in self.cycles]
+        self.widths = [1 if cycle == NYQUIST else 2 for cycle in self.cycles]
         self.size = sum(self.widths)
 
     def columns(self, time: np.ndarray, exog: np.ndarray) -> np.ndarray:
-        waves = []
-        for cycle in self.cycles:
-            angle = 2 * np.pi * cycle * time
-            waves.append(np.cos(angle))
-            if cycle != _NYQUIST:
-                waves.append(np.sin(angle))
-        # Or a wave that is observed only at its zeros would pass for a regressor in tiny units.
-        return np.where(np.abs(waves) < WAVE_ROUNDING, 0.0, waves)[None]
+        return waves_at(self.cycles, time)[None]
 
 
 class Exog:
