@@ -34,6 +34,9 @@ FINAL_DRAWS = 512
 # filter's pass.
 _SHORT_ROUND_DRAWS = 128
 _FEW_PARAMETERS = 5
+# So they do in the final round of a model this far behind another in log evidence, which has under
+# 2% of the posterior.
+_MINOR_MODEL = 4.0
 # Attempts count from 0. Those before this one use the surrogate, and this one the exact likelihood.
 EXACT_ATTEMPT = 2
 
@@ -102,11 +105,13 @@ def sample_model(
     attempt: int,
     base: Floats,
     particles: Particles,
+    best_so_far: float = -math.inf,
 ) -> float:
     """Fill ``particles`` with FINAL_DRAWS weighted draws from one model's posterior.
 
     Returns the log evidence, which includes the model's prior probability. ``bands`` and ``power``
-    are the surrogate, and ``base`` comes from ``base_draws``.
+    are the surrogate, and ``base`` comes from ``base_draws``. A model far behind the log evidence
+    ``best_so_far`` gets fewer draws, and the particles after them have no weight.
     """
     q = candidates.models[model, MA_ORDER]
     # The MA terms follow the longest AR polynomial. Without them, its padding can be left off.
@@ -119,6 +124,8 @@ def sample_model(
     exponent = 0.0
     full_rounds_left = _RETRY_FULL_ROUNDS if 0 < attempt < EXACT_ATTEMPT else _FIRST_FULL_ROUNDS
     exact = False
+    size = 0
+    log_evidence = math.inf
     for round_number in range(_MOST_ROUNDS):
         last_chance = round_number == _MOST_ROUNDS - 1
         if attempt == EXACT_ATTEMPT and not exact and (full_rounds_left == 0 or last_chance):
@@ -130,7 +137,9 @@ def sample_model(
         batch = (round_number + _BATCH_STRIDE * attempt) % _BATCHES
         first = _FINAL_START if final else batch * ROUND_DRAWS
         is_short = exact or (attempt == 0 and proposal.centre.shape[1] <= _FEW_PARAMETERS)
-        size = FINAL_DRAWS if final else _SHORT_ROUND_DRAWS if is_short else ROUND_DRAWS
+        size = _SHORT_ROUND_DRAWS if is_short else ROUND_DRAWS
+        if final and not log_evidence < best_so_far - _MINOR_MODEL:
+            size = FINAL_DRAWS
         importance.draw(proposal, base, first, size, particles)
 
         for at in range(0, size, WIDTH):
@@ -148,11 +157,15 @@ def sample_model(
             break
 
         # A proposal that has lost track of its target catches up before the target narrows again.
-        if importance.weigh(particles, size, exponent)[0] > _FEWEST_TO_TEMPER:
+        effective, log_mass = importance.weigh(particles, size, exponent)
+        if effective > _FEWEST_TO_TEMPER:
+            log_evidence = log_mass if exponent == 1.0 else math.inf
             exponent = importance.temper(particles, size, exponent)
             if exponent == 1.0:
                 full_rounds_left -= 1
         importance.adapt(proposal, particles, size)
 
-    log_evidence = importance.weigh(particles, FINAL_DRAWS, 1.0)[1]
-    return log_evidence + importance.truncate(particles.weight)
+    log_evidence = importance.weigh(particles, size, 1.0)[1]
+    for i in range(size, FINAL_DRAWS):
+        particles.weight[i] = 0.0
+    return log_evidence + importance.truncate(particles.weight[:size])
