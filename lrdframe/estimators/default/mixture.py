@@ -11,7 +11,7 @@ from lrdframe.estimators.default.structure import Event
 from lrdframe.estimators.default.whitening import Whitened
 from lrdframe.kernels.arfima import ARMA
 from lrdframe.kernels.sampling import averaging, candidates, posterior
-from lrdframe.kernels.sampling.averaging import LOG_WEIGHT, MODEL, THINNING, TREND
+from lrdframe.kernels.sampling.averaging import LOG_WEIGHT, MODEL, TREND
 from lrdframe.kernels.sampling.candidates import ARFIMA, FAMILY, HAS_NOISE, MA_ORDER, Candidates
 from lrdframe.kernels.sampling.season import SLOTS, Season
 from lrdframe.kernels.sampling.target import Terms
@@ -22,6 +22,11 @@ from lrdframe.kernels.statespace.kalman import MEANS
 # The most draws that get the exact likelihood, shared among the runs. Each eight cost one pass.
 DRAWS = 336
 _FEWEST_DRAWS = 96  # in one run
+# From this length on, where passes are costly, one draw in three is tried first. A shorter series
+# has a less regular posterior.
+_THINNING = 3
+_LEAST_THINNED = 500
+_MOST_SUMMED_COLUMNS = 64  # beyond this, their cross-products are kept for one draw in eight
 # With so many values for each, outliers and fast waves are held at their estimates. That takes
 # little from the lowest frequencies, and spares the filter their columns.
 _VALUES_TO_HOLD = 25
@@ -44,7 +49,7 @@ class Run(NamedTuple):
     white: Whitened
     events: events.Weighed
     draws: np.ndarray  # draw x (averaging.COLUMNS, then theta)
-    sums: np.ndarray  # the filter's, at every eighth draw
+    sums: np.ndarray  # the filter's, at the ``summed`` draws
     regressors: np.ndarray  # the places of the filter's regressors among the structure's columns
     removed: np.ndarray  # by column: the coefficient that was taken out of the series beforehand
     doubts_trend: bool  # the last regressor is then the line
@@ -55,6 +60,11 @@ class Run(NamedTuple):
     @property
     def weights(self) -> np.ndarray:
         return _normalised(self.draws[:, LOG_WEIGHT])
+
+    @property
+    def summed(self) -> slice:
+        stride = len(self.draws) // len(self.sums)
+        return slice(stride // 2, None, stride)
 
 
 class Finding(NamedTuple):
@@ -120,10 +130,11 @@ def _run(rival: Rival, table: Candidates, wanted: np.ndarray, certain_trend: boo
     terms = Terms(season, doubts_trend, freedom)
     columns = len(regressors) + 1
     wanted_draws = max(rival.share * DRAWS, _FEWEST_DRAWS)
-    passes = THINNING * round(wanted_draws / (THINNING * WIDTH))
+    passes = _THINNING * round(wanted_draws / (_THINNING * WIDTH))
     slots = ARMA + table.max_p + table.max_q + SLOTS
     draws = np.empty((passes * WIDTH, averaging.COLUMNS + slots))
-    sums = np.empty((passes, MEANS + columns + columns**2))
+    stride = 1 if columns <= _MOST_SUMMED_COLUMNS else WIDTH
+    sums = np.empty((len(draws) // stride, MEANS + columns + columns**2))
     base = posterior.base_draws(
         candidates.most_parameters(table.models) + sum(map(bool, coefficients))
     )
@@ -142,6 +153,7 @@ def _run(rival: Rival, table: Candidates, wanted: np.ndarray, certain_trend: boo
         by_model,
         draws,
         sums,
+        _THINNING if series.n >= _LEAST_THINNED else 1,
     )
     if certain_trend:
         draws[:, TREND] = 1.0
@@ -151,7 +163,7 @@ def _run(rival: Rival, table: Candidates, wanted: np.ndarray, certain_trend: boo
         white,
         weighed,
         draws[:count],
-        sums[: count // WIDTH],
+        sums[: count // stride],
         regressors,
         removed,
         doubts_trend,

@@ -5,8 +5,7 @@ import numpy as np
 from lrdframe.estimators.default.mixture import Mixture, Run
 from lrdframe.estimators.design import Residuals
 from lrdframe.estimators.parametric import gls
-from lrdframe.kernels.sampling.averaging import LOG_SIGMA2, SUMMED_LANE, TREND
-from lrdframe.kernels.simd.lanes import WIDTH
+from lrdframe.kernels.sampling.averaging import LOG_SIGMA2, TREND
 from lrdframe.kernels.statespace.kalman import LAST_SHARE, MEANS
 
 
@@ -14,7 +13,7 @@ def _loadings(run: Run, with_line: bool) -> tuple[np.ndarray, np.ndarray]:
     """By summed draw: the GLS loadings on the basis of the user's terms, and their covariance."""
     columns = len(run.regressors) + 1
     products = run.sums[:, MEANS + columns :].reshape(-1, columns, columns)
-    sigma2 = np.exp(run.draws[SUMMED_LANE::WIDTH, LOG_SIGMA2])
+    sigma2 = np.exp(run.draws[run.summed, LOG_SIGMA2])
     if not with_line:
         products = np.delete(np.delete(products, -2, axis=1), -2, axis=2)
         sigma2 = sigma2 / (1 - run.sums[:, LAST_SHARE])
@@ -41,9 +40,9 @@ def posterior(mixture: Mixture, series: Residuals) -> tuple[np.ndarray, np.ndarr
 
     weights, means, variances = [], [], []
     for run, share in zip(mixture.runs, mixture.shares, strict=True):
-        weight = run.weights[SUMMED_LANE::WIDTH]
+        weight = run.weights[run.summed]
         weight = share * weight / weight.sum()
-        trend = run.draws[SUMMED_LANE::WIDTH, TREND]
+        trend = run.draws[run.summed, TREND]
         cases = {True: trend, False: 1 - trend} if run.doubts_trend else {True: np.ones(len(trend))}
         for with_line, probability in cases.items():
             loadings, cov = _loadings(run, with_line)

@@ -4,7 +4,7 @@
 2. Sample each model's posterior under the surrogate, and weigh the models by their evidence.
 3. Resample a few hundred of all those draws.
 4. Reweigh them by the exact restricted likelihood, so that the result does not rest on Whittle's
-   approximation. A third of them is enough if its weights prove even.
+   approximation. Some of them may be enough, if their weights prove even.
 5. If those weights are too uneven, recalibrate the surrogate to them, and go back to step 2. The
    last attempt samples the leading models on the exact likelihood itself.
 """
@@ -31,13 +31,11 @@ from lrdframe.kernels.statespace.quadrature import ROUGH_STEP
 # and the last column is the probability of a doubtful trend. Any further columns get its theta.
 COLUMNS = 7
 D, LOG_WEIGHT, MODEL, AR_SUM, MA_SUM, LOG_SIGMA2, TREND = range(COLUMNS)
-SUMMED_LANE = WIDTH // 2  # the draws are in the order of d, so the middle one stands for its eight
 
 # The surrogate is raised to this power, since a proposal should be a little wider than its target.
 _WIDENING = 0.85
-# One chosen draw in so many is reweighed first, and the others only if the effective size of those
-# is below this share of them. The extra draws in the tails alone bring that share down to 0.9.
-THINNING = 3
+# The draws that are reweighed first are enough if their effective size is above this share of them.
+# The extra draws in the tails alone bring that share down to 0.9.
 _EVEN_SHARE = 0.75
 # An attempt succeeds if the effective size is more than this share of the draws.
 _ENOUGH_SHARE = 0.1
@@ -48,7 +46,7 @@ _HOPELESS_IF_EXACT = 3.0
 
 
 class Joint(NamedTuple):
-    """Draws from the joint posterior of model and parameters: FINAL_DRAWS of each model in turn."""
+    """Draws from the joint posterior of model and parameters: FINAL_DRAWS places for each model."""
 
     parameters: Floats  # full parameter vector x draw
     log_likelihood: Floats  # the one that they were sampled under
@@ -108,15 +106,19 @@ def _sample_joint(
     theta = blank_theta(candidates)
     joint = Joint(np.zeros((len(theta), size)), np.zeros(size), np.zeros(size))
     particles = importance.empty_particles(len(base), FINAL_DRAWS)
+    for i in range(size):  # where a draw has no weight, its d must still be in range
+        joint.parameters[0, i] = candidates.low
+    best = -math.inf
     for model in range(models):
         if log_evidence[model] == -math.inf:
-            for i in range(model * FINAL_DRAWS, (model + 1) * FINAL_DRAWS):
-                joint.parameters[0, i] = candidates.low
             continue
         log_evidence[model] = sample_model(
-            target, bands, power, candidates, model, attempt, base, particles
+            target, bands, power, candidates, model, attempt, base, particles, best
         )
+        best = log_evidence[model] if log_evidence[model] > best else best
         for at in range(0, FINAL_DRAWS, WIDTH):
+            if particles.weight[at] == 0.0:
+                break
             place = model * FINAL_DRAWS + at
             to_parameters(candidates, target.terms.season, model, particles.points, at, theta)
             for a in range(len(theta)):
@@ -143,12 +145,6 @@ def _describe(parameters: Floats, max_p: int, chosen: Ints, draws: Floats) -> No
             draws[j, COLUMNS + a] = parameters[a, source]
 
 
-@leaf
-def _first_count(count: int) -> int:
-    """How many of the chosen draws are reweighed first: whole passes of the filter."""
-    return WIDTH * math.ceil(count / (THINNING * WIDTH))
-
-
 @helper
 def _reweigh(
     target: Target,
@@ -157,6 +153,7 @@ def _reweigh(
     candidates: Candidates,
     joint: Joint,
     chosen: Ints,
+    first: int,
     draws: Floats,
     sums: Floats,
     errors: Floats,
@@ -164,12 +161,13 @@ def _reweigh(
     """Evaluate the exact likelihood at the chosen draws, for their log weights, sigma2 and sums.
 
     ``errors`` gets the surrogate's errors there: the exact log-likelihood less its own. Returns how
-    many draws were needed, and their effective size. The others get no weight.
+    many draws were needed, the ``first`` or all, and their effective size.
     """
     compile_compactly()
     p, q = candidates.max_p, candidates.max_q
     theta = lanes.zeros(len(joint.parameters))
     spectrum = lanes.zeros(len(power))
+    stride = len(chosen) // len(sums)
     done = 0
     effective = math.nan
     for at in range(0, len(chosen), WIDTH):
@@ -182,15 +180,14 @@ def _reweigh(
             draws[at + j, LOG_WEIGHT] = -lanes.lane(loss, j) - sampled_under
             draws[at + j, LOG_SIGMA2] = lanes.lane(log_sigma2, j)
             draws[at + j, TREND] = lanes.lane(trend, j)
-        for a in range(sums.shape[1]):
-            sums[at // WIDTH, a] = lanes.lane(target.sample.sums[a], SUMMED_LANE)
+            if (at + j) % stride == stride // 2:
+                for a in range(sums.shape[1]):
+                    sums[(at + j) // stride, a] = lanes.lane(target.sample.sums[a], j)
         done = at + WIDTH
-        if done == _first_count(len(chosen)) or done == len(chosen):
+        if done == first or done == len(chosen):
             effective = resampling.effective_size(draws[:done, LOG_WEIGHT], chosen[:done])
             if effective > _EVEN_SHARE * done:
                 break
-    for j in range(done, len(chosen)):
-        draws[j, LOG_WEIGHT] = -math.inf
     return done, effective
 
 
@@ -209,23 +206,26 @@ def average(
     by_model: Floats,
     draws: Floats,
     sums: Floats,
+    thinning: int = 1,
 ) -> tuple[float, float, int]:
     """Weighted posterior draws for one series, by the steps at the top of this file.
 
     The first four arguments are as in ``kalman.Sample``. ``power`` is the periodogram by band, and
     is overwritten. ``base`` comes from ``posterior.base_draws``. There are at most ``attempts``,
     up to EXACT_ATTEMPT + 1. ``by_model`` is -inf for a model to leave out and else finite, and
-    gets each model's log evidence under the surrogate.
+    gets each model's log evidence under the surrogate. One draw in ``thinning``, which must divide
+    the number of passes, is reweighed first.
 
     The results are ``draws``, draw x COLUMNS, with a multiple of eight draws, and ``sums``, the
-    filter's regression sums at every eighth draw from SUMMED_LANE on. Returns the log evidence, up
-    to a term that depends on the table of models alone, the effective number of draws, and the
-    number of rows of ``draws`` that hold the result.
+    filter's regression sums at every draw, or with fewer rows at the middle of equal stretches of
+    them. Returns the log evidence, up to a term that depends on the table of models alone, the
+    effective number of draws, and the number of rows of ``draws`` that hold the result.
     """
     low, high = candidates.low, candidates.high
     p, q = candidates.max_p, candidates.max_q
     chosen = np.empty(len(draws), np.int64)
     errors = np.empty(len(draws))
+    first = len(draws) // thinning
     sample = Sample(y, x, weights, constant, True, ROUGH_STEP, lanes.zeros(sums.shape[1]))
     target = Target(sample, terms)
     calibrated = surrogate.calibrate(target, bands, power, low, high)
@@ -240,11 +240,11 @@ def average(
         log_evidence += resampling.systematic(
             d, joint.weight, low, high, chosen, joint.log_likelihood
         )
-        resampling.thin_first(chosen, _first_count(len(chosen)))
+        resampling.thin_first(chosen, first)
         _describe(joint.parameters, p, chosen, draws)
 
         count, effective = _reweigh(
-            target, calibrated, power, candidates, joint, chosen, draws, sums, errors
+            target, calibrated, power, candidates, joint, chosen, first, draws, sums, errors
         )
         log_evidence += resampling.rescale(draws[:count, LOG_WEIGHT])
         if effective > _ENOUGH_SHARE * count or attempt + 1 == attempts:

@@ -4,7 +4,7 @@ import pytest
 import scipy.special
 
 import lrdframe
-from lrdframe.estimators.default import pilot
+from lrdframe.estimators.default import mixture, pilot
 from lrdframe.estimators.default.average import Average
 from lrdframe.kernels.sampling import candidates
 from lrdframe.kernels.sampling.candidates import MODELS
@@ -172,3 +172,25 @@ def test_memory_beyond_the_range_is_flagged():
     for d in (-1.0, 2.2):
         r = lrdframe.simulate(1000, d, columns=20, seed=5).lrd.estimate(errors="ignore")
         assert (r["status"] != "ok").mean() >= 0.8
+
+
+def test_a_third_of_the_draws_give_what_all_of_them_do(monkeypatch):
+    panel = lrdframe.simulate(600, 0.3, [0.4], missing=0.1, columns=12, seed=0)
+    thinned = panel.lrd.estimate(errors="ignore")
+    monkeypatch.setattr(mixture, "_LEAST_THINNED", np.inf)
+    whole = panel.lrd.estimate(errors="ignore")
+    fields = ["d", "se", "ci_low", "ci_high"]
+    errors = (thinned[fields] - whole[fields]).div(whole["se"], axis=0)
+    assert (np.sqrt((errors**2).mean()) < [0.05, 0.05, 0.2, 0.2]).all()
+    assert errors["d"].any()
+
+
+def test_a_wide_design_reads_its_coefficients_from_fewer_draws(monkeypatch):
+    z = np.random.default_rng(0).standard_normal(600)
+    y = lrdframe.simulate(600, 0.3, seed=1) + 2 * z
+    every = y.lrd.estimate(exog={"z": z})
+    monkeypatch.setattr(mixture, "_MOST_SUMMED_COLUMNS", 1)
+    fewer = y.lrd.estimate(exog={"z": z})
+    assert fewer["z"] != every["z"]
+    assert fewer["z"] == pytest.approx(every["z"], abs=0.05 * every["se_z"])
+    assert fewer["se_z"] == pytest.approx(every["se_z"], rel=0.02)

@@ -26,11 +26,12 @@ TABLE = candidates.from_table(arfima_models((1, 2, 0)), -0.5, 1.4)
 
 
 @numba.njit
-def reweigh(y, bands, power, table, joint, chosen, draws):
+def reweigh(y, bands, power, table, joint, chosen, first, draws):
     sums = np.empty((len(chosen) // WIDTH, SUMS))
     errors = np.empty(len(chosen))
     target = target_with_mean(y)
-    count, _ = averaging._reweigh(target, bands, power, table, joint, chosen, draws, sums, errors)
+    inputs = (target, bands, power, table, joint, chosen, first)
+    count, _ = averaging._reweigh(*inputs, draws, sums, errors)
     return errors[:count]
 
 
@@ -46,7 +47,7 @@ def test_chosen_draws_get_their_exact_weights_and_the_errors_of_the_surrogate():
 
     draws = np.empty((len(chosen), averaging.COLUMNS))
     call(averaging._describe, parameters, TABLE.max_p, chosen, draws)
-    errors = reweigh(y, bands, power, TABLE, joint, chosen, draws)
+    errors = reweigh(y, bands, power, TABLE, joint, chosen, len(chosen), draws)
 
     for source, row, error in zip(chosen, draws, errors, strict=True):
         d = parameters[0, source]
@@ -70,7 +71,7 @@ def test_even_weights_spare_two_thirds_of_the_passes():
 
     def needed(sampled_under):
         joint = averaging.Joint(parameters, sampled_under, np.ones(count))
-        return len(reweigh(y, bands, power, TABLE, joint, np.arange(count), draws))
+        return len(reweigh(y, bands, power, TABLE, joint, np.arange(count), count // 3, draws))
 
     uneven = 3.0 * (np.arange(count) % 2)
     assert needed(uneven) == count
