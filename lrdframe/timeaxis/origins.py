@@ -6,7 +6,8 @@ import numpy as np
 
 from lrdframe import checks
 from lrdframe.timeaxis.grid import Grid
-from lrdframe.timeaxis.segments import _every, _read_span, _seconds, last_steps, windows
+from lrdframe.timeaxis.segments import last_steps, windows
+from lrdframe.timeaxis.spans import opens_stretch, read_span, slot_seconds
 
 NO_ORIGIN = -1
 
@@ -22,7 +23,7 @@ class Origins(NamedTuple):
 
 def place(grid: Grid, h: int, start: Any, step: Any, window: Any) -> Origins:
     """Every ``step``-th step from ``start`` on that ends a full window, and has h more after it."""
-    distance = _read_span("step", 1 if step is None else step)
+    distance = read_span("step", 1 if step is None else step)
     samples = windows(grid, 1 if window is None else window, None)
     groups = samples.group
     last = last_steps(grid, samples)
@@ -34,10 +35,10 @@ def place(grid: Grid, h: int, start: Any, step: Any, window: Any) -> Origins:
         before = grid.lengths // 2 if window is None else np.zeros_like(grid.lengths)
     chosen = np.flatnonzero((last + 1 >= before[groups]) & (last + h < grid.lengths[groups]))
     if len(chosen):
-        times = (
-            last if distance.in_steps else _seconds(grid, *grid.steps())[grid.starts[groups] + last]
-        )
-        chosen = chosen[_every(distance.size, groups[chosen], times[chosen])]
+        times = last
+        if not distance.in_steps:
+            times = slot_seconds(grid, *grid.steps())[grid.starts[groups] + last]
+        chosen = chosen[opens_stretch(distance.size, groups[chosen], times[chosen])]
     return Origins(*(_by_group(grid, groups[chosen], steps[chosen]) for steps in (first, last)))
 
 

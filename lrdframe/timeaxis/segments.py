@@ -5,11 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from lrdframe import checks
-from lrdframe.timeaxis.clock import clock_for, seconds_in
 from lrdframe.timeaxis.grid import Grid
 from lrdframe.timeaxis.spacing import Spacing
-from lrdframe.timeaxis.units import Unit
+from lrdframe.timeaxis.spans import opens_stretch, read_span, slot_seconds
 
 _ROUNDING = 1e-12  # the share of a duration by which seconds as floats may be off
 
@@ -26,43 +24,8 @@ class Segments(NamedTuple):
         )
 
 
-class _Span(NamedTuple):
-    """A window, or the distance between two."""
-
-    size: float
-    in_steps: bool  # or else in seconds
-
-
 def whole_groups(grid: Grid) -> Segments:
     return Segments(np.arange(len(grid.lengths)), grid.starts, grid.lengths, grid.spacing)
-
-
-def _read_span(name: str, value: Any) -> _Span:
-    # numpy counts its durations among the integers.
-    if not isinstance(value, np.timedelta64) and checks.is_number(value):
-        return _Span(checks.whole(name, value, 1), in_steps=True)
-    try:
-        seconds = seconds_in(value)
-    except (TypeError, ValueError, OverflowError):
-        seconds = 0
-    if not seconds > 0 or isinstance(value, bool) or str(value).isdigit():
-        raise ValueError(
-            f"{name} must be a number of steps or a fixed duration such as '365D', not {value!r}."
-        )
-    return _Span(seconds, in_steps=False)
-
-
-def _seconds(grid: Grid, groups: np.ndarray, steps: np.ndarray) -> np.ndarray:
-    """The time of each slot since its group began, on the local clock for whole days."""
-    stamps = grid.stamps(groups, steps)
-    if isinstance(stamps, pd.PeriodIndex):
-        stamps = stamps.to_timestamp()
-    if grid.spacing is None or not (clock := clock_for(stamps)).per_second:
-        raise ValueError(
-            "A duration as window or step needs dates as time stamps. Give a number of steps."
-        )
-    ticks = np.where(grid.spacing.unit[groups] == Unit.TICK, clock.ticks, clock.wall)
-    return np.asarray((ticks - ticks[grid.starts[groups]]) / clock.per_second)
 
 
 def _reach_back(
@@ -78,22 +41,16 @@ def _reach_back(
     return first, seconds + first_move + slack >= duration
 
 
-def _every(distance: float, groups: np.ndarray, times: np.ndarray) -> np.ndarray:
-    """Which times open a new stretch of this length, counted from their group's first."""
-    stretch = (times - times[np.searchsorted(groups, groups)]) // distance
-    return np.asarray((np.diff(stretch, prepend=-1) != 0) | (np.diff(groups, prepend=-1) != 0))
-
-
 def windows(grid: Grid, window: Any, step: Any) -> Segments:
     """Full windows that end at a grid step. A duration stops just short of that long ago."""
-    width = _read_span("window", window)
-    distance = _read_span("step", 1 if step is None else step)
+    width = read_span("window", window)
+    distance = read_span("step", 1 if step is None else step)
     groups, steps = grid.steps()
     slots = np.arange(grid.size)
     if not grid.size:
         return Segments(groups, slots, steps)
 
-    seconds = steps if width.in_steps and distance.in_steps else _seconds(grid, groups, steps)
+    seconds = steps if width.in_steps and distance.in_steps else slot_seconds(grid, groups, steps)
     if width.in_steps:
         first = slots - int(width.size) + 1
         full = steps >= width.size - 1
@@ -102,7 +59,7 @@ def windows(grid: Grid, window: Any, step: Any) -> Segments:
     ends = slots[full]
 
     times = steps if distance.in_steps else seconds
-    ends = ends[_every(distance.size, groups[ends], times[ends])]
+    ends = ends[opens_stretch(distance.size, groups[ends], times[ends])]
     return Segments(groups[ends], first[ends], ends - first[ends] + 1, grid.spacing)
 
 
