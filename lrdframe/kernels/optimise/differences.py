@@ -3,6 +3,9 @@
 For k parameters the stencil has 1 + k (k + 1) points. The first is its centre. Then comes a pair of
 points for each a and each b <= a, which lie h above and h below the centre in both coordinates a
 and b. That pair starts at position 1 + a (a + 1) + 2 b.
+
+That count is odd, so whole sets of lanes have room for a last point, a hair's breadth from the
+centre. It shows how much of the objective is rounding.
 """
 
 import math
@@ -12,6 +15,8 @@ from lrdframe.kernels.optimise.algebra import clip
 from lrdframe.kernels.optimise.problem import LOG_SCALE, POINT, VALUE
 from lrdframe.kernels.simd import lanes
 from lrdframe.kernels.simd.lanes import WIDTH, LaneArray
+
+_HAIR = 1e-12  # enough to change every rounding error, and far too little for curvature to show
 
 
 @leaf
@@ -40,6 +45,14 @@ def load_stencil(centre: Floats, h: float, first: int, x: LaneArray) -> None:
                     lanes.put(x, a, lane, centre[a] + offset)
                     lanes.put(x, b, lane, centre[b] + offset)
                 lane += 1
+    if lane < WIDTH:
+        lanes.put(x, 0, WIDTH - 1, centre[0] + _HAIR)
+
+
+@leaf
+def rounding(values: Floats, record: Floats, k: int) -> float:
+    """One draw of the rounding error in a difference of two values on the stencil."""
+    return math.fabs(values[len(values) - 1] - values[0] - _HAIR * record[POINT + k])
 
 
 @leaf

@@ -16,6 +16,7 @@ from lrdframe.kernels.optimise.differences import (
     differentiate,
     extrapolate,
     load_stencil,
+    rounding,
 )
 from lrdframe.kernels.optimise.problem import (
     CONVERGED,
@@ -37,6 +38,13 @@ _STEP = 1e-4
 _WIDE_STEP = 10 * _STEP
 _LONG_SERIES_VALUE = 1e4
 _LONG_SERIES_CURVATURE = 1e5
+# The exact filter loses digits where d is far below zero, at any length. So the step also widens
+# while the measured rounding is above a floor, and a share of a second difference. That share grows
+# with the step, whose own error does too.
+_LEAST_ROUNDING = 1e-10
+_ROUNDING_SHARE = 0.3  # times the step
+_WIDENING = 3.0
+_WIDEST_STEP = _WIDENING * _WIDENING * _WIDE_STEP
 
 # The search has converged when the Newton step promises less than this decrease and is this short.
 _TOLERANCE = 1e-6
@@ -52,6 +60,7 @@ _TRUSTED_LENGTH = 0.1
 # converged if a step with unit damping promises less than _FLAT_DECREASE.
 _MAX_IDLE_SEARCHES = 2
 _FLAT_DECREASE = 1e-2
+_BLURRED_DECREASE = 0.125  # half a standard error, where rounding has forced the widest steps
 
 # A line search ignores gains too small to tell from rounding. It shortens all its steps by
 # _BACKTRACK while none gains, down to _SHORTEST_REACH times their first lengths.
@@ -189,10 +198,14 @@ def _line_search(
 
 
 @leaf
-def _is_very_long(record: Floats, k: int) -> bool:
-    """Whether the objective is that of a series so long that it needs the wide difference step."""
-    curvature = record[POINT + 3 * k]
-    return abs(curvature) > _LONG_SERIES_CURVATURE and abs(record[VALUE]) > _LONG_SERIES_VALUE
+def _widened(h: float, error: float, record: Floats, k: int) -> float:
+    """The next wider difference step if rounding, of size ``error``, would swamp h, and else h."""
+    curvature = abs(record[POINT + 3 * k])
+    is_swamped = error > _LEAST_ROUNDING and error > _ROUNDING_SHARE * h * (curvature * h * h)
+    if h == _STEP:
+        is_long = curvature > _LONG_SERIES_CURVATURE and abs(record[VALUE]) > _LONG_SERIES_VALUE
+        return _WIDE_STEP if is_swamped or is_long else h
+    return clip(_WIDENING * h, h, _WIDEST_STEP) if is_swamped else h
 
 
 @leaf
@@ -245,6 +258,7 @@ def minimise(
             lanes.store(values, first, value)
             lanes.store(scales, first, scale)
         differentiate(values, scales, h, k, record)
+        error = rounding(values, record, k)
         finite = extrapolate(centre, record)
 
         # If the last step did harm, undo it, and use a line search for every step from here on.
@@ -256,12 +270,14 @@ def minimise(
         if not finite or iteration == _MAX_ITERATIONS - 1:
             return
         _copy(record, POINT, previous_point, 0, k)
-        if h == _STEP and _is_very_long(record, k):
-            h = _WIDE_STEP
+        wider = _widened(h, error, record, k)
+        if wider > h:
+            h = wider
             continue
         if idle_searches == _MAX_IDLE_SEARCHES:
             decrease = _newton_step(record, low, high, 1.0, work, step)
-            record[CONVERGED] = 0.0 <= decrease < _FLAT_DECREASE
+            limit = _BLURRED_DECREASE if h > _WIDE_STEP else _FLAT_DECREASE
+            record[CONVERGED] = 0.0 <= decrease < limit
             return
 
         # Step: for the last time, or on trust, or by a line search.

@@ -212,3 +212,20 @@ def test_order_is_chosen_for_each_series():
     assert np.isnan(r.loc["white", "se_ar1"])
     alone = panel["ar2"].lrd.estimate("kalman", order=(2, 0))
     assert r.loc["ar2", "bic"] == pytest.approx(alone["bic"])
+
+
+@pytest.mark.parametrize(
+    ("n", "d", "ar"), [(5000, -0.4, 0.5), (20_000, -0.4, 0.5), (20_000, -0.45, 0.8)]
+)
+def test_rounding_stays_out_of_the_standard_error_of_an_antipersistent_series(n, d, ar):
+    """Against the curvature of the profile likelihood, over a step that dwarfs its rounding."""
+    step = 0.008
+    for _, y in lrdframe.simulate(n, d, [ar], columns=3, seed=0).items():
+        free = y.lrd.estimate("kalman", order=(1, 0))
+        beside = [
+            y.lrd.estimate("kalman", order=(1, 0), fixed={"d": free["d"] + offset})["loglik"]
+            for offset in (-step, step)
+        ]
+        assert free["se"] == pytest.approx(
+            step / (2 * free["loglik"] - sum(beside)) ** 0.5, rel=0.05
+        )
