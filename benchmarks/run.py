@@ -26,6 +26,7 @@ from workloads import ARMA, FGN, GAPS, LONG, SEASONAL, best_of, panel, run_pytho
 import lrdframe
 
 TURNS = 40
+DEFAULT_TURNS = 5  # the machine's speed drifts by more than that row's margin
 DESIGN_SERIES = 40
 AVX2_ROWS = (
     *("lw, 10,000 series", "whittle", "elw", "kalman", "kalman, 10% gaps"),
@@ -119,7 +120,19 @@ def default() -> None:
     from scripts import designs
 
     clean = "auto, 10% gaps"
-    faster(clean, "statsmodels", peers.statsmodels(panel(1000, **GAPS)), at_least=10)
+    work = WORKLOADS[clean].prepare()
+    turns = [(seconds(work), peers.statsmodels(panel(1000, **GAPS))) for _ in range(DEFAULT_TURNS)]
+    mine, theirs = (min(times) for times in zip(*turns, strict=True))
+    mine /= WORKLOADS[clean].count
+    show(
+        clean,
+        "statsmodels",
+        mine,
+        theirs,
+        theirs / mine,
+        "faster, at least 10",
+        theirs >= 10 * mine,
+    )
     faster("auto", "statsmodels", peers.statsmodels(panel(1000)), at_least=5)
 
     def cost(design: designs.Design) -> float:
