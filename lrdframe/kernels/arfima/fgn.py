@@ -59,7 +59,7 @@ def _zetas(first: Lanes, out: LaneArray) -> None:
                 out[j] += term
             else:
                 x = first + 2.0 * j
-                slopes = x / (12.0 * k) * (1.0 - (x + 1.0) * (x + 2.0) / (60.0 * k * k))
+                slopes = x * (1 / (12 * k)) * (1.0 - (x + 1.0) * (x + 2.0) * (1 / (60 * k * k)))
                 out[j] += term * (k / (x - 1.0) + 0.5 + slopes)
             term *= 1 / (k * k)
 

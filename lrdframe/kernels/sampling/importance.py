@@ -13,11 +13,12 @@ import numpy as np
 from lrdframe.kernels.jit import Floats, compile_compactly, helper, leaf
 from lrdframe.kernels.series.regression import dot
 from lrdframe.kernels.simd import lanes
-from lrdframe.kernels.simd.lanes import WIDTH
+from lrdframe.kernels.simd.lanes import WIDTH, Lanes
 
 # Several components, of equal weight, can follow a curved ridge or sit on separate peaks.
 COMPONENTS = 4
 # The degrees of freedom of each. Tails heavier than the target's keep the weights bounded.
+# It must be a whole number.
 FREEDOM = 6.0
 
 # The old proposal counts as this many draws, so that a few heavy draws cannot collapse it.
@@ -103,6 +104,15 @@ def _peak_density(root: Floats) -> float:
     return peak
 
 
+@leaf
+def _half_power(x: Lanes, twice: int) -> Lanes:
+    """x^(twice / 2), which is cheaper by products than by a logarithm."""
+    power = lanes.sqrt(x) if twice % 2 else lanes.splat(1.0)
+    for _ in range(twice // 2):
+        power *= x
+    return power
+
+
 @helper
 def draw(proposal: Proposal, base: Floats, first: int, size: int, particles: Particles) -> None:
     """Draw from the proposal, by moving the base draws from ``first`` on.
@@ -130,8 +140,7 @@ def draw(proposal: Proposal, base: Floats, first: int, size: int, particles: Par
                     value -= root[c, a, b] * z[b]
                 z[a] = value * (1 / root[c, a, a])
                 squares += z[a] * z[a]
-            log_kernel = -(FREEDOM + k) / 2 * lanes.log(1.0 + squares * (1 / FREEDOM))
-            part = peaks[c] * lanes.exp(log_kernel)
+            part = peaks[c] * _half_power(FREEDOM / (FREEDOM + squares), int(FREEDOM) + k)
             parts[c] = part
             density += part
         for c in range(COMPONENTS):

@@ -50,8 +50,9 @@ def _squared_gain(
     theta: LaneArray, at: int, order: int, sign: float, cos: float, sin: float
 ) -> Lanes:
     """|1 + sign * sum_k c_k e^(i k lambda)|^2 by Horner's rule, where c_1 is ``theta[at]``."""
-    real = imag = lanes.splat(0.0)
-    for k in range(order - 1, -1, -1):
+    last = sign * theta[at + order - 1]
+    real, imag = last * cos, last * sin
+    for k in range(order - 2, -1, -1):
         real += sign * theta[at + k]
         real, imag = real * cos - imag * sin, real * sin + imag * cos
     return (1.0 + real) * (1.0 + real) + imag * imag

@@ -8,7 +8,7 @@ along time hold eight lanes, and matrices are flat, row after row.
 import math
 from typing import NamedTuple
 
-from lrdframe.kernels.jit import Floats, compile_compactly, helper, leaf
+from lrdframe.kernels.jit import Floats, helper, leaf
 from lrdframe.kernels.simd import lanes
 from lrdframe.kernels.simd.lanes import LaneArray, Lanes
 from lrdframe.kernels.statespace.model import Model
@@ -123,7 +123,6 @@ def diagonal(model: Model, gains: Gains, out: LaneArray) -> None:
     With N the information that the later data hold on the state, and K the Kalman gain, an impulse
     has root^2 + K' N K. A step is a change in the level, so it has N's entry for that state.
     """
-    compile_compactly()
     n = len(gains.root)
     states = len(gains.kalman) // n
     level = states - 2
@@ -131,17 +130,18 @@ def diagonal(model: Model, gains: Gains, out: LaneArray) -> None:
     information = lanes.zeros(size * size)
     with_gain = lanes.zeros(size)
     for t in range(n - 1, 0, -1):
-        for i in range(size):
-            _retreat(model, information, i * size, 1)
         for j in range(size):
             _retreat(model, information, j, size)
+            with_gain[j] = lanes.splat(0.0)
+        # N is symmetric, so N K is a sum of rows, in which no product waits for another.
+        for i in range(size):
+            _retreat(model, information, i * size, 1)
+            gain = gains.kalman[t * states + i]
+            for j in range(size):
+                with_gain[j] += information[i * size + j] * gain
         impulse = gains.root[t] * gains.root[t]
         for i in range(size):
-            total = lanes.splat(0.0)
-            for j in range(size):
-                total += information[i * size + j] * gains.kalman[t * states + j]
-            with_gain[i] = total
-            impulse += total * gains.kalman[t * states + i]
+            impulse += with_gain[i] * gains.kalman[t * states + i]
         for i in range(size):
             information[level * size + i] -= with_gain[i]
             information[i * size + level] -= with_gain[i]
