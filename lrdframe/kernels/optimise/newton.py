@@ -45,6 +45,7 @@ _LEAST_ROUNDING = 1e-10
 _ROUNDING_SHARE = 0.3  # times the step
 _WIDENING = 3.0
 _WIDEST_STEP = _WIDENING * _WIDENING * _WIDE_STEP
+_SHARE_OF_ROOM = 0.5  # of the way to a bound, where the curvature may change fast
 
 # The search has converged when the Newton step promises less than this decrease and is this short.
 _TOLERANCE = 1e-6
@@ -198,14 +199,26 @@ def _line_search(
 
 
 @leaf
+def _is_very_long(record: Floats, k: int) -> bool:
+    """Whether the objective is that of a series so long that it needs the wide difference step."""
+    curvature = record[POINT + 3 * k]
+    return abs(curvature) > _LONG_SERIES_CURVATURE and abs(record[VALUE]) > _LONG_SERIES_VALUE
+
+
+@leaf
 def _widened(h: float, error: float, record: Floats, k: int) -> float:
     """The next wider difference step if rounding, of size ``error``, would swamp h, and else h."""
-    curvature = abs(record[POINT + 3 * k])
-    is_swamped = error > _LEAST_ROUNDING and error > _ROUNDING_SHARE * h * (curvature * h * h)
-    if h == _STEP:
-        is_long = curvature > _LONG_SERIES_CURVATURE and abs(record[VALUE]) > _LONG_SERIES_VALUE
-        return _WIDE_STEP if is_swamped or is_long else h
-    return clip(_WIDENING * h, h, _WIDEST_STEP) if is_swamped else h
+    second_difference = abs(record[POINT + 3 * k]) * h * h
+    if error > _LEAST_ROUNDING and error > _ROUNDING_SHARE * h * second_difference:
+        return clip(_WIDENING * h, _WIDE_STEP, _WIDEST_STEP)
+    return h
+
+
+@leaf
+def _with_room(wanted: float, least: float, record: Floats, low: Floats, high: Floats) -> float:
+    """The wanted difference step, or a shorter one near a bound of the first parameter."""
+    room = clip(record[POINT] - low[0], 0.0, high[0] - record[POINT])
+    return clip(_SHARE_OF_ROOM * room, least, wanted if wanted > least else least)
 
 
 @leaf
@@ -245,12 +258,13 @@ def minimise(
     x = lanes.zeros(k)
     previous_point = np.empty(k)
     previous_value = math.inf
-    h = _STEP
+    least_h = wanted_h = _STEP
     trust_short_steps = True
     idle_searches = 0
     record[CONVERGED] = 0.0
     for iteration in range(_MAX_ITERATIONS):
         # Differentiate. The stencil is evaluated from its end, so that its centre comes last.
+        h = _with_room(wanted_h, least_h, record, low, high)
         centre_stencil(record, low, high, h, centre)
         for first in range(stencil_size - WIDTH, -1, -WIDTH):
             load_stencil(centre, h, first, x)
@@ -270,9 +284,11 @@ def minimise(
         if not finite or iteration == _MAX_ITERATIONS - 1:
             return
         _copy(record, POINT, previous_point, 0, k)
-        wider = _widened(h, error, record, k)
-        if wider > h:
-            h = wider
+        if _is_very_long(record, k):
+            least_h = _WIDE_STEP
+        if h >= wanted_h:
+            wanted_h = _widened(h, error, record, k)
+        if _with_room(wanted_h, least_h, record, low, high) > h:
             continue
         if idle_searches == _MAX_IDLE_SEARCHES:
             decrease = _newton_step(record, low, high, 1.0, work, step)

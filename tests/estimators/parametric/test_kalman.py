@@ -229,3 +229,10 @@ def test_rounding_stays_out_of_the_standard_error_of_an_antipersistent_series(n,
         assert free["se"] == pytest.approx(
             step / (2 * free["loglik"] - sum(beside)) ** 0.5, rel=0.05
         )
+
+
+def test_a_mode_on_the_bound_of_d_keeps_its_mass_in_spite_of_rounding():
+    """A wide difference step would take its curvature from too far inside the bound."""
+    modes = lrdframe.datasets.load("nile_flow").lrd.fit("kalman", order=(1, 0)).modes
+    assert modes["d"].iloc[1] == -0.5
+    assert modes["weight"].iloc[1] == pytest.approx(0.0446, abs=1e-3)
