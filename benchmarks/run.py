@@ -44,10 +44,12 @@ def ours(name: str) -> float:
 
 def faster(name: str, beside: str, theirs: float, at_least: float) -> None:
     """Prints a row whose target is to be some times faster than the other side."""
-    ratio = theirs / ours(name)
-    show(
-        name, beside, ours(name), theirs, ratio, f"faster, at least {at_least:g}", ratio >= at_least
-    )
+    show_faster(name, beside, ours(name), theirs, at_least)
+
+
+def show_faster(name: str, beside: str, mine: float, theirs: float, at_least: float) -> None:
+    ratio = theirs / mine
+    show(name, beside, mine, theirs, ratio, f"faster, at least {at_least:g}", ratio >= at_least)
 
 
 def within(name: str, beside: str, theirs: float, at_most: float) -> None:
@@ -123,16 +125,7 @@ def default() -> None:
     work = WORKLOADS[clean].prepare()
     turns = [(seconds(work), peers.statsmodels(panel(1000, **GAPS))) for _ in range(DEFAULT_TURNS)]
     mine, theirs = (min(times) for times in zip(*turns, strict=True))
-    mine /= WORKLOADS[clean].count
-    show(
-        clean,
-        "statsmodels",
-        mine,
-        theirs,
-        theirs / mine,
-        "faster, at least 10",
-        theirs >= 10 * mine,
-    )
+    show_faster(clean, "statsmodels", mine / WORKLOADS[clean].count, theirs, at_least=10)
     faster("auto", "statsmodels", peers.statsmodels(panel(1000)), at_least=5)
 
     def cost(design: designs.Design) -> float:
