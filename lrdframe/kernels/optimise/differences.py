@@ -33,7 +33,10 @@ def centre_stencil(record: Floats, low: Floats, high: Floats, h: float, centre: 
 
 @leaf
 def load_stencil(centre: Floats, h: float, first: int, x: LaneArray) -> None:
-    """Put eight points of the stencil into x, from position ``first``; past the end, the centre."""
+    """Put eight points of the stencil into x, from position ``first``.
+
+    The spare places get the centre, and the last of them lies a hair's breadth from it.
+    """
     k = len(centre)
     for a in range(k):
         x[a] = lanes.splat(centre[a])

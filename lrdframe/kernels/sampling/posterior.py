@@ -34,8 +34,8 @@ FINAL_DRAWS = 512
 # filter's pass.
 _SHORT_ROUND_DRAWS = 128
 _FEW_PARAMETERS = 5
-# So they do in the final round of a model this far behind another in log evidence, which has under
-# 2% of the posterior.
+# A model this far behind another in log evidence has under 2% of the posterior, so its final round
+# is no larger than its others.
 _MINOR_MODEL = 4.0
 # Attempts count from 0. Those before this one use the surrogate, and this one the exact likelihood.
 EXACT_ATTEMPT = 2
