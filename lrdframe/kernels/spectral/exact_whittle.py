@@ -63,6 +63,7 @@ class Exact(NamedTuple):
     transform: Floats  # Y: (series, constant) x differences x frequency
     sums: Floats  # S: (series, constant) x differences x rate
     drift: float  # the mean less the first value, where the level adapts to d; else 0
+    movement: Floats  # one number: how far the level moved across the last eight points evaluated
 
 
 def frequencies(n: int, m: int, nodes: Rule) -> Frequencies:
@@ -85,6 +86,7 @@ def _objective(problem: Exact, x: LaneArray) -> tuple[Lanes, Lanes]:
     row = int(clip(middle + 0.5 - problem.fewest, 0.0, sums.shape[1] - 1.0))
     fraction = x[0] - (problem.fewest + row)
     level = problem.drift * mean_share(x[0])
+    problem.movement[0] = lanes.lane(level, WIDTH - 1) - lanes.lane(level, 0)
     c = mixture(problem.nodes, fraction)
     for k in range(len(c)):
         c[k] *= sums[_SERIES, row, k] - level * sums[_CONSTANT, row, k]
@@ -111,8 +113,9 @@ def _objective(problem: Exact, x: LaneArray) -> tuple[Lanes, Lanes]:
         real, imag = real_even + real_odd, imag_even + imag_odd
         total += real * real + imag * imag
         log_sum += grid.logs[j]
-    value = problem.m * lanes.log(total) - 2.0 * log_sum * x[0]
-    return lanes.if_less(fraction * fraction, REACH**2, value, math.nan), total
+    log_scale = lanes.log(total)
+    value = problem.m * log_scale - 2.0 * log_sum * x[0]
+    return lanes.if_less(fraction * fraction, REACH**2, value, math.nan), log_scale
 
 
 @leaf
@@ -217,12 +220,13 @@ def fit(
     starts = np.empty(len(points))
     x = lanes.zeros(1)
     record = np.empty(records.shape[1])
+    movement = np.empty(1)
     lows, highs = np.empty(1), np.empty(1)
     lows[0], highs[0] = low, high
 
     for i in range(len(y)):
         _prepare(y[i], dft[i], grid.z, nodes.decay, fewest, transform[_SERIES], sums[_SERIES])
-        problem = Exact(grid, nodes, bandwidth[i], fewest, transform, sums, drift[i])
+        problem = Exact(grid, nodes, bandwidth[i], fewest, transform, sums, drift[i], movement)
         if math.isnan(start[i]):
             for j in range(0, len(points), WIDTH):
                 x[0] = lanes.load(points, j)
@@ -237,7 +241,8 @@ def fit(
             interpolate(problem, _HALF_WINDOW, low, high, record)
             if record[CONVERGED] and record[_CURVATURE] > _SHARP * 4 * problem.m:
                 interpolate(problem, _SMALL_HALF_WINDOW, low, high, record)
-            if not record[CONVERGED]:
+            # A moving level bends the objective, and no polynomial follows that to six digits.
+            if not record[CONVERGED] or movement[0] != 0:
                 minimise(problem, lows, highs, record)
             if record[VALUE] < records[i, VALUE]:
                 for c in range(len(record)):

@@ -87,13 +87,17 @@ def centred(y, center, d):
     }[center]
 
 
+def exact_objective(d, y, center, m=M):
+    x = centred(y, center, d)
+    power = abs(np.fft.fft(dense.fracdiff(x, d))[1 : m + 1]) ** 2
+    angle = 2 * np.pi * np.arange(1, m + 1) / len(x)
+    return np.log(power.mean()) - 2 * d * np.log(angle).mean()
+
+
 @pytest.mark.parametrize("center", ["adaptive", "mean", "first", "none"])
 def test_exact_local_whittle(y, center):
     def objective(d):
-        x = centred(y, center, d)
-        power = abs(np.fft.fft(dense.fracdiff(x, d))[1 : M + 1]) ** 2
-        angle = 2 * np.pi * np.arange(1, M + 1) / len(x)
-        return np.log(power.mean()) - 2 * d * np.log(angle).mean()
+        return exact_objective(d, y, center)
 
     assert_global(objective, estimate(y, "elw", center=center)["d"])
     if center == "adaptive":
@@ -101,17 +105,27 @@ def test_exact_local_whittle(y, center):
         assert_global(objective, two_step, two_step + np.linspace(-0.02, 0.02, 21))
 
 
+@pytest.mark.parametrize("method", ["elw", "felw"])
+@pytest.mark.parametrize("d", [-0.3, 0.1, 0.45, 0.6, 0.8, 1.3])
+def test_exact_local_whittle_has_six_digits_whether_or_not_its_level_moves(method, d):
+    panel = lrdframe.simulate(N, d, columns=15, seed=0)
+    found = panel.lrd.estimate(method, bandwidth=M, errors="ignore")["d"]
+    for name, y in panel.items():
+        plain = scipy.optimize.minimize_scalar(
+            exact_objective,
+            bounds=(found[name] - 0.01, found[name] + 0.01),
+            args=(y.to_numpy(), "adaptive"),
+            options={"xatol": 1e-9},
+        )
+        assert found[name] == pytest.approx(plain.x, abs=1e-6)
+
+
 def test_exact_local_whittle_in_the_sharp_valley_of_a_wrong_level():
     rings = real_data.load("treering").to_numpy()
-    x = centred(rings, "first", 0.0)
     m = 343
-    mean_log_angle = np.log(2 * np.pi * np.arange(1, m + 1) / len(x)).mean()
-
-    def objective(d):
-        power = abs(np.fft.fft(dense.fracdiff(x, d))[1 : m + 1]) ** 2
-        return np.log(power.mean()) - 2 * d * mean_log_angle
-
-    plain = scipy.optimize.minimize_scalar(objective, (0.0, 0.01, 0.05), tol=1e-7).x
+    plain = scipy.optimize.minimize_scalar(
+        exact_objective, (0.0, 0.01, 0.05), args=(rings, "first", m), tol=1e-7
+    ).x
     assert estimate(rings, "elw", m, center="first")["d"] == pytest.approx(plain, abs=1e-6)
 
 
