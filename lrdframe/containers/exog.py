@@ -23,6 +23,8 @@ from lrdframe.timeaxis.grid import Grid
 
 def names_in(exog: Any, rows: int) -> list[Any]:
     """The columns that ``exog`` names in a table of so many rows; none if it holds values."""
+    if exog is None:
+        return []
     if hasattr(exog, "map_partitions"):
         raise DataError("exog cannot be a dask frame. Assign it as a column, and pass its name.")
     if isinstance(exog, list | tuple | pd.Index) and all(map(_is_label, exog)):

@@ -34,7 +34,8 @@ def series(fields: Fields, name: Hashable, job: Job) -> pd.Series:
         entries = np.array(typed, object)
     else:
         entries = np.array([values[0] for values in fields.values()], float)
-    result = pd.Series(entries, _field_index(tuple(fields)).view(), name=name, copy=False)
+    index = _field_index(tuple(fields)).view()
+    result = pd.Series(entries, index, entries.dtype, name, copy=False)
     result.attrs = job.attrs()
     return result
 

@@ -6,7 +6,6 @@ that hold one then fail the check for finite values, and are reported as ``not_n
 
 from decimal import Decimal
 from numbers import Real
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -29,13 +28,13 @@ def _reads_as_number(value: object) -> bool:
     return True
 
 
-def as_floats(values: Any) -> tuple[np.ndarray, str | None]:
+def as_floats(values: pd.Series) -> tuple[np.ndarray, str | None]:
     """A one-dimensional array of real numbers, and the first value that is not one, if any."""
     if is_plain(values.dtype):
-        return np.asarray(values), None
+        return values.to_numpy(), None
     if values.dtype.kind in "fiub":
         return values.to_numpy(dtype=np.float64, na_value=np.nan), None
-    objects = pd.Series(values, copy=False).to_numpy(dtype=object)
+    objects = values.to_numpy(dtype=object)
     missing = pd.isna(objects)
     numeric = np.fromiter((isinstance(x, _NUMBERS) for x in objects), bool, len(objects))
     numeric &= ~missing

@@ -9,6 +9,12 @@ from lrdframe.kernels.series import values as kernels
 from lrdframe.timeaxis.segments import Segments
 
 
+def as_slice(series: np.ndarray) -> slice | np.ndarray:
+    """Rising numbers as a slice, which is quicker to index with, if they are consecutive."""
+    first, last = int(series[0]), int(series[-1])
+    return slice(first, last + 1) if last - first == len(series) - 1 else series
+
+
 @dataclass
 class Panel:
     """Every segment of every row of ``values`` is a series. They are numbered row by row."""
@@ -30,23 +36,25 @@ class Panel:
             self.values = np.require(self.values, np.float64, ["C", "W"])
 
     def take(self, series: np.ndarray, skip: np.ndarray | int, length: np.ndarray) -> np.ndarray:
-        """A fresh block of stretches that start ``skip`` steps into each series."""
-        source = self.values
-        rows, segments = np.divmod(series, self.per_variable)
+        """A fresh block of stretches from ``skip`` steps into each series. ``series`` must rise."""
         if self._row_a_series:
             source = self._copy_rows(series)
-            if (length == self.longest).all():
+            if length.min() == self.longest:
                 return source
             rows = np.arange(len(series))
-        starts = self.segments.start[segments] + skip
+        else:
+            source = self.values
+            rows = series // self.per_variable
+        starts = self.segments.start[series % self.per_variable] + skip
         block = np.empty((len(series), length.max()))
         kernels.gather(source, rows, starts, np.ascontiguousarray(length), block)
         return block
 
     def _copy_rows(self, rows: np.ndarray) -> np.ndarray:
-        if (np.diff(rows) == 1).all():  # a slice needs one copy, and a list of rows two
-            return np.array(self.values[rows[0] : rows[-1] + 1], np.float64, order="C")
-        return np.ascontiguousarray(self.values[rows], np.float64)
+        chosen = as_slice(rows)
+        if isinstance(chosen, slice):  # that needs one copy, and a list of rows two
+            return np.array(self.values[chosen], np.float64, order="C")
+        return np.ascontiguousarray(self.values[chosen], np.float64)
 
     def exog_from(self, slots: np.ndarray, n: int) -> np.ndarray:
         """Series x columns x n, from each series' first slot; one entry if they share that slot."""

@@ -10,7 +10,7 @@ import numpy as np
 
 from lrdframe.engine import cautions, compiling
 from lrdframe.engine.calendars import Calendars
-from lrdframe.engine.panel import Panel
+from lrdframe.engine.panel import Panel, as_slice
 from lrdframe.engine.schema import (
     CAUTION,
     EDGE,
@@ -89,16 +89,17 @@ class _Run:
         spans = self.panel.segments.length[series % self.panel.per_variable]
         y = self.panel.take(series, 0, spans)
         good = self._check(series, y, spans)
-        if not good.any():
+        taken = series[good]
+        if not len(taken):
             return len(series)
 
-        untrimmed = (self.length[series[good]] == y.shape[1]).all()
-        mostly_good = 2 * good.sum() >= len(series)  # else the second pass makes fuller blocks
+        untrimmed = self.length[taken].min() == y.shape[1]
+        mostly_good = 2 * len(taken) >= len(series)  # else the second pass makes fuller blocks
         if untrimmed and mostly_good and self.job.missing != "drop":
-            self._compute(series[good], y if good.all() else y[good])
+            self._compute(taken, y if len(taken) == len(series) else y[good])
             return len(series)
         self.waiting[series] = good
-        return int((~good).sum())
+        return len(series) - len(taken)
 
     def _check(self, series: np.ndarray, y: np.ndarray, spans: np.ndarray) -> np.ndarray:
         """Record each series' counts, status and stretch. Returns which ones the job can take."""
@@ -107,7 +108,7 @@ class _Run:
         gaps = facts[LENGTH] - facts[COUNT]
         status = self._status(series, facts, gaps)
 
-        rows = slice(series[0], series[-1] + 1)
+        rows = as_slice(series)
         self.out[rows, STATUS] = status
         self.out[rows, NOBS] = facts[COUNT]
         self.out[rows, N_MISSING] = gaps
@@ -195,15 +196,15 @@ class _Run:
 
     def _pack(self, series: np.ndarray, fields: Fields, kept: np.ndarray | None) -> None:
         job = self.job
-        are_consecutive = series[-1] - series[0] == len(series) - 1  # They are in rising order.
-        rows = slice(series[0], series[-1] + 1) if are_consecutive else series
+        rows = as_slice(series)
         for name, value in fields.items():
             if name in job.curves and job.axis is None:  # it runs along time
                 self._pack_curve(series, job.place(name).start + self.first[series], value, kept)
             elif name in job.layout:
                 self.out[rows, job.place(name)] = np.asarray(value).reshape(len(series), -1)
-        failed = series[self.out[series, STATUS] >= FIRST_FAILURE]
-        self.out[failed, N_MISSING + 1 :] = np.nan
+        failed = series[self.out[rows, STATUS] >= FIRST_FAILURE]
+        if len(failed):
+            self.out[failed, N_MISSING + 1 :] = np.nan
 
     def _pack_curve(
         self, series: np.ndarray, starts: np.ndarray, values: np.ndarray, kept: np.ndarray | None

@@ -34,7 +34,7 @@ class Status(IntEnum):
 
 STATUSES = tuple(Status.__members__)
 STATUS_TYPE = pd.CategoricalDtype(list(STATUSES))
-FIRST_FAILURE = Status.all_missing  # from here on there is no estimate
+FIRST_FAILURE = Status.all_missing.value  # from here on there is no estimate
 
 
 class Kind(Enum):
@@ -231,11 +231,13 @@ class Job:
 
     def attrs(self) -> dict[str, str]:
         """What a result says of its origin: text alone, so that every file format keeps it."""
-        options = json.dumps(self.options, default=_for_json)
-        return {"method": self.name, "options": options, "version": __version__}
+        return {"method": self.name, "options": _JSON.encode(self.options), "version": __version__}
 
 
 def _for_json(value: Any) -> Any:
     if isinstance(value, np.ndarray | np.generic) and value.dtype.kind in "fiub":
         return value.tolist()
     return list(value) if isinstance(value, range) else str(value)
+
+
+_JSON = json.JSONEncoder(default=_for_json)

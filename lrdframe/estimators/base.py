@@ -95,7 +95,7 @@ class Detrending(Job):
         if self.judges_memory:
             fields |= self.omitted_terms(series, block, fields)
         key = "_status" if "status" in self.curves else "status"
-        fields[key] = np.where(series.flat, Status.constant, fields.get(key, 0))
+        fields[key] = np.where(series.flat, Status.constant.value, fields.get(key, 0))
         return fields
 
     def extreme_values(self, block: Block, suspect: np.ndarray) -> Fields:
@@ -181,8 +181,10 @@ class Estimator(Detrending):
             if on_bound.any():
                 fields["status"][on_bound] = Status.at_bound
                 fields["_edge"] = on_bound * np.where(on_low, Edge.d_low, Edge.d_high)
-        unexplained = ~np.isfinite(d) & (fields["status"] < FIRST_FAILURE)
-        fields["status"][unexplained] = Status.not_converged
+        is_finite = np.isfinite(d)
+        if not is_finite.all():
+            unexplained = ~is_finite & (fields["status"] < FIRST_FAILURE)
+            fields["status"][unexplained] = Status.not_converged
         return fields
 
     def edge_advice(self, edge: float) -> str:

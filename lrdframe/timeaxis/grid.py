@@ -44,7 +44,8 @@ class Grid:
         self.labels = labels if stamps is None else stamps
 
         self.lengths = np.array([self.rows]) if groups is None else np.bincount(groups)
-        self.heads = np.cumsum(self.lengths) - self.lengths  # each group's first sorted row
+        self.heads = self.lengths.cumsum() - self.lengths  # each group's first sorted row
+        self.size = self.rows  # the number of slots
         self.spacing: Spacing | None = None  # None where the labels only give an order
         self.places: np.ndarray | None = None  # the slot of each sorted row, unless it is its own
         if stamps is None:
@@ -54,12 +55,7 @@ class Grid:
             self.order = _sorting(groups, clock.ticks)
             self._lay_on_calendar(clock, freq, describe)
         self._require_within_limit()
-        self.starts = np.cumsum(self.lengths) - self.lengths  # each group's first slot
-
-    @property
-    def size(self) -> int:
-        """The number of slots."""
-        return int(self.lengths.sum())
+        self.starts = self.lengths.cumsum() - self.lengths  # each group's first slot
 
     def cycles(self) -> np.ndarray:
         """Groups x ``cycles.CYCLES``: the calendar's periods in steps, or NaN where it has none."""
@@ -95,6 +91,7 @@ class Grid:
 
         spacing.advance[self.heads] = 1
         self.lengths = spacing.groups.sum(spacing.advance)
+        self.size = int(self.lengths.sum())
         if self.size > self.rows:
             self.places = np.cumsum(spacing.advance)
             self.places -= 1
